@@ -35,6 +35,13 @@ def test_a_class_that_never_occurs_needs_no_estimates():
     assert sequential(classes, TRIAL | {"unseen": 0}) == sequential(CLASSES, TRIAL)
 
 
+def test_the_parallel_model_by_hand():
+    classes = {"easy": Parallel(0.1, 0.2, 0.1), "difficult": Parallel(0.5, 0.6, 0.1)}
+    both_miss = (0.1 * 0.2 + 0.5 * 0.6) / 2
+    expected = (0.1 + 0.9 * both_miss, 0.1 + 0.9 * 0.3 * 0.4, both_miss, 0.3, 0.4, 0.2 * 0.2)
+    assert parallel(classes, {"easy": 0.5, "difficult": 0.5}) == approx(expected)
+
+
 @given(populations)
 def test_equations_8_and_10_agree_and_a_perfect_machine_reaches_the_floor(rows):
     classes, profile = population(rows, Sequential)

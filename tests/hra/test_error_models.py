@@ -1,3 +1,6 @@
+from itertools import product
+
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -49,8 +52,56 @@ def test_dependence_moves_neutral_cpcs_in_order():
     assert models.counts(poor | {"working_conditions": "advantageous"}, models.DEPENDENCE) == (1, 5)
 
 
+@pytest.mark.parametrize(
+    ("cpc", "needed", "neighbours"),
+    [
+        ("working_conditions", 4, "organisation interface available_time time_of_day training"),
+        ("simultaneous_goals", 2, "working_conditions interface procedures"),
+        ("available_time", 4, "working_conditions interface procedures simultaneous_goals time_of_day"),
+        ("crew_collaboration", 2, "organisation training"),
+    ],
+)
+def test_a_neutral_cpc_follows_from_so_many_of_its_neighbours(cpc, needed, neighbours):
+    for worst in product((False, True), repeat=len(neighbours.split())):
+        given = {own: list(CPCS[own])[-1] for own, is_so in zip(neighbours.split(), worst, strict=True) if is_so}
+        assert models.counts(given, {cpc: models.DEPENDENCE[cpc]}) == (0, len(given) + (len(given) >= needed))
+
+
+def test_dependence_improves_too_and_moves_only_what_is_neutral():
+    good = {"organisation": "very_efficient", "training": "high_experience"}
+    assert models.counts(good, models.DEPENDENCE) == (3, 0)
+    assert models.counts(good | {"crew_collaboration": "deficient"}, models.DEPENDENCE) == (2, 1)
+
+
 def test_simultaneous_goals_never_improve():
     assert models.counts({"interface": "supportive", "procedures": "appropriate"}, models.DEPENDENCE) == (2, 0)
+
+
+@pytest.mark.parametrize(
+    ("cpc", "scores", "from_the_worst"),
+    [
+        ("training", (10, 40, 60, 90), [(1, 0, 0, 0), (0, 1, 1, 0), (0, 0, 0, 1)]),
+        (
+            "interface",
+            (10, 30, 40, 60, 70, 90),
+            [(1, 0, 0, 0, 0, 0), (0, 1, 1, 0, 0, 0), (0, 0, 0, 1, 1, 0), (0, 0, 0, 0, 0, 1)],
+        ),
+    ],
+)
+def test_the_sets_of_zhao_et_al(cpc, scores, from_the_worst):
+    for score in range(0, 101, 5):
+        expected = [np.interp(score, scores, heights) for heights in reversed(from_the_worst)]
+        assert list(models.score_memberships(cpc, score).values()) == approx(expected)
+
+
+def test_a_weight_is_the_mean_by_membership_whatever_those_sum_to():
+    assert models.fuzzy("I2", {"training": {"high_experience": 0.1, "inadequate": 0.3}}) == approx(0.01 * 1.55 / 0.4)
+
+
+def test_each_model_is_chosen_by_its_name():
+    given = "I2", {"training": "inadequate"}, {"training": {"high_experience": 1}}, (5, 1)
+    found = [models.cfp(model, *given) for model in ("extended", "fuzzy", "basic", "regression")]
+    assert found == approx([0.05, 0.005, 0.0094, 0.013246], abs=5e-7)
 
 
 @given(st.sampled_from(models.SCORED_CPCS), st.floats(0, 100))

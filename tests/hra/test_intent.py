@@ -33,6 +33,17 @@ def test_the_bounds_are_the_5th_and_95th_percentiles(error):
     assert [probability(error, score) for score in (98, 120, 300, 480, 510)] == approx(expected, rel=1e-3)
 
 
+@pytest.mark.parametrize(("score", "z"), [(140, 1.281552), (200, 0.674490), (400, -0.674490), (460, -1.281552)])
+def test_equation_4_between_the_bounds(score, z):
+    # Error 7 has the bounds 0.0012 and 0.12. The quantiles are those of 90, 75, 25 and 10 %.
+    assert probability(7, score) == approx(0.012 * 100 ** (z / 3.29), rel=1e-5)
+
+
+def test_a_row_of_another_length_is_refused():
+    with pytest.raises(ValueError, match="shorter"):
+        composite(WEIGHTS[1][:10], dict.fromkeys(FACTORS, 3))
+
+
 @given(st.integers(1, 20), st.floats(98, 510), st.floats(0, 400))
 def test_better_ratings_never_raise_the_probability(error, score, gain):
     assert ERRORS[error].lower <= probability(error, score + gain) <= probability(error, score) <= ERRORS[error].upper

@@ -38,10 +38,8 @@ crew_collaboration  efficient                =  1   1   1   1
 crew_collaboration  inefficient              =  1   1   1   1
 crew_collaboration  deficient                -  2   2   2   5
 """
-NOMINAL = {
-    **{"O1": 1e-3, "O2": 7e-2, "O3": 7e-2, "I1": 2e-1, "I2": 1e-2, "I3": 1e-2, "P1": 1e-2, "P2": 1e-2},
-    **{"E1": 3e-3, "E2": 3e-3, "E3": 5e-4, "E4": 3e-3, "E5": 3e-2},
-}
+NOMINAL = {"O1": 1e-3, "O2": 7e-2, "O3": 7e-2, "I1": 2e-1, "I2": 1e-2, "I3": 1e-2, "P1": 1e-2, "P2": 1e-2}
+NOMINAL |= {"E1": 3e-3, "E2": 3e-3, "E3": 5e-4, "E4": 3e-3, "E5": 3e-2}
 # Gertman et al.: the error, its upper and lower bound from Table 1, and its row of Table 2.
 INTENT = """
 1   7.5E-2  6.0E-5     6   8   9   9  11  12   7   8  11   7  11
