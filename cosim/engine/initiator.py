@@ -44,7 +44,8 @@ class Initiator:
             event = cue.event
             if event.fault:
                 duration_s = self._duration_s(cue, event.fault, event.element or "")
-                sim.faults.begin(event.fault, cue.element, event.factor, duration_s)
+                for element in cue.elements:
+                    sim.faults.begin(event.fault, element, event.factor, duration_s)
             elif event.outage:
                 chosen = self._combination(cue) if event.outage.exhaustive else self._drawn(cue)
                 for sort, element in (*cue.named, *chosen):

@@ -58,6 +58,10 @@ class Branches:
     rating_from_mva: Floats  # the rated current at that end, as MVA at 1 pu; inf where the case gives none
     rating_to_mva: Floats
     internal: Bools  # part of an equivalent (an xward), so no component: it cannot fail, trip or count as lost
+    row: tuple[str, ...] = ()  # the name of its row in the case, which parallel circuits may share; else its own
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "row", self.row or self.name)
 
     def __len__(self) -> int:
         return len(self.name)

@@ -35,14 +35,21 @@ class Names:
         branch = self._branches.find(name, self._branches_at_either_end(name))
         return _real(branch, f"branch {name}", self._grid.branches.internal)
 
+    def circuits(self, name: str) -> list[int]:
+        """One branch, or all parallel circuits of one row of the case, by that row's name."""
+        matches = self._branches.matches(name)
+        if len(matches) > 1 and len({self._grid.branches.row[branch] for branch in matches}) == 1:
+            return matches
+        return [self.branch(name)]
+
     def branches(self, name: str) -> list[int]:
-        """One branch, or all windings of a three-winding transformer, by its own name or its star point's."""
+        """As `circuits`, or all windings of a three-winding transformer, by its own name or its star point's."""
         buses, branches, matches = self._grid.buses, self._grid.branches, self._branches.matches(name)
         for star in np.flatnonzero(buses.host != np.arange(len(buses))).tolist() if len(matches) != 1 else ():
             windings = np.flatnonzero((branches.from_bus == star) | (branches.to_bus == star)).tolist()
             if len(windings) == 3 and (matches == windings if matches else _fold(name) == _fold(buses.name[star])):
                 return windings
-        return [self.branch(name)]
+        return self.circuits(name)
 
     def unit(self, name: str) -> int:
         return _real(self._units.find(name), f"unit {name}", self._grid.units.internal)
@@ -95,11 +102,11 @@ def _fold(name: str) -> str:
 
 
 def _ways_to_write(name: str, buses: set[str]) -> set[str]:
-    """Both orders of a branch's buses, with its number among parallel branches and without."""
-    numbered = re.fullmatch(r"(.*)(#\d+)", name)
-    pair, number = numbered.groups() if numbered else (name, "#1")
+    """Both orders of a branch's buses, with its number among parallel branches, with its row's, and without."""
+    numbered = re.fullmatch(r"(.*)(#\d+)(\.\d+)?", name)
+    pair, number, circuit = numbered.groups("") if numbered else (name, "#1", "")
     pair = _fold(pair)
     # A bus's own name may hold a hyphen, so each one is tried as the joint.
     halves = [(pair[: m.start()], pair[m.end() :]) for m in re.finditer("-", pair)]
     pairs = {pair, *(f"{b}-{a}" for a, b in halves if a in buses and b in buses)}
-    return pairs | {way + number for way in pairs}
+    return {way + suffix for way in pairs for suffix in ("", number, number + circuit)}

@@ -19,6 +19,7 @@ from cosim.scenario.substations import Substations
 
 Sort = Literal["branch", "unit", "substation"]
 PLURALS: dict[Sort, str] = {"branch": "branches", "unit": "units", "substation": "substations"}
+MAX_COMBINATIONS = 10_000_000  # hours on a small grid, and days on a large one
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,7 +27,7 @@ class Cue:
     event: Event
     named: tuple[tuple[Sort, int], ...] = ()  # an outage's elements
     drawn: dict[Sort, int] = field(default_factory=dict)  # how many more of each sort it takes
-    element: int = 0  # of a fault
+    elements: tuple[int, ...] = (0,)  # of a fault: one, or the parallel circuits of a row
     exposed: Bools | None = None  # the buses in a storm
 
 
@@ -35,6 +36,7 @@ class Script:
     cues: tuple[Cue, ...]  # in order of time
     drawable: dict[Sort, Ints]  # what a random outage may take
     combinations: int  # of the exhaustive outage, or 1
+    unsplit_combinations: int  # as Cosim 0.1 counted them, to which a row of parallel circuits was one branch
 
 
 def read_script(
@@ -62,8 +64,31 @@ def read_script(
             raise InputError(
                 "an exhaustive outage needs random elements, and must be the only one with any. Merge them."
             )
-    combinations = math.prod(math.comb(len(drawable[s]), count) for cue in exhaustive for s, count in cue.drawn.items())
-    return Script(tuple(sorted(cues, key=lambda cue: cue.event.at)), drawable, combinations)
+    combinations = unsplit = 1
+    for cue in exhaustive:
+        sizes = {sort: len(elements) for sort, elements in drawable.items()}
+        combinations = unsplit = _combinations(cue, sizes)
+        if combinations > MAX_COMBINATIONS:
+            with placed(document, "events", cues.index(cue), "outage"):
+                raise InputError(_too_many(combinations))
+        if "branch" in drawable:
+            rows = case.grid.branches.row
+            named = {rows[element] for other in cues for sort, element in other.named if sort == "branch"}
+            sizes["branch"] = len({rows[branch] for branch in drawable["branch"]} - named)
+            unsplit = _combinations(cue, sizes) or combinations
+    return Script(tuple(sorted(cues, key=lambda cue: cue.event.at)), drawable, combinations, unsplit)
+
+
+def _combinations(cue: Cue, sizes: dict[Sort, int]) -> int:
+    return math.prod(math.comb(sizes[sort], count) for sort, count in cue.drawn.items())
+
+
+def _too_many(combinations: int) -> str:
+    shown = f"{combinations:,}" if combinations < 10**15 else f"about 1e{round(math.log10(combinations))}"
+    return (
+        f"this exhaustive outage has {shown} combinations, and the limit is {MAX_COMBINATIONS:,}. "
+        "Draw them at random instead: remove exhaustive, and set runs."
+    )
 
 
 @dataclass(frozen=True)
@@ -80,9 +105,9 @@ class _Reader:
             return Cue(event, exposed=self._exposed(event.storm))
         if event.fault is None or event.element is None:
             return Cue(event)
-        return Cue(
-            event, element=self._find("branch" if FAULT_SITES[event.fault] == "branch" else "substation", event.element)
-        )
+        if FAULT_SITES[event.fault] == "branch":
+            return Cue(event, elements=self._in_service("branch", event.element, self.names.circuits(event.element)))
+        return Cue(event, elements=self._struck("substation", event.element))
 
     def drawable(self, sort: Sort, cues: list[Cue]) -> Ints:
         grid, base = self.case.grid, self.case.base
@@ -114,20 +139,16 @@ class _Reader:
             )
         return Cue(event, named, drawn)
 
-    def _struck(self, sort: Sort, name: str) -> list[int]:
-        if sort == "branch" and len(windings := self.names.branches(name)) > 1:
-            if not (in_service := [winding for winding in windings if self.case.grid.branches.in_service[winding]]):
-                raise InputError(f"transformer {name} is out of service in the case already. Name another.")
-            return in_service
-        return [self._find(sort, name)]
-
-    def _find(self, sort: Sort, name: str) -> int:
+    def _struck(self, sort: Sort, name: str) -> tuple[int, ...]:
         if sort == "substation":
-            return self.substations.find(name, self.names)
-        element = self.names.branch(name) if sort == "branch" else self.names.unit(name)
-        if not (self.case.grid.branches if sort == "branch" else self.case.grid.units).in_service[element]:
+            return (self.substations.find(name, self.names),)
+        return self._in_service(sort, name, self.names.branches(name) if sort == "branch" else [self.names.unit(name)])
+
+    def _in_service(self, sort: Sort, name: str, elements: list[int]) -> tuple[int, ...]:
+        table = self.case.grid.branches if sort == "branch" else self.case.grid.units
+        if not (in_service := tuple(element for element in elements if table.in_service[element])):
             raise InputError(f"{sort} {name} is out of service in the case already. Name another.")
-        return element
+        return in_service
 
     def _exposed(self, storm: Storm) -> Bools:
         areas = self.case.grid.buses.area

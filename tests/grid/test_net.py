@@ -67,14 +67,18 @@ def newton(grid):
 
 
 def reported(net, line, trafo, windings, impedance):
-    """A result for each of the net's lines, trafos, windings and impedances, in our order."""
-    parts = [net.res_line[line], net.res_trafo[trafo], net.res_trafo3w[windings], net.res_impedance[impedance]]
+    """A result for each circuit of the net's lines and trafos, and its windings and impedances, in our order."""
+    parts = [
+        (result if "loading" in result.name else result / table.parallel).repeat(table.parallel.astype(int))
+        for table, result in ((net.line, net.res_line[line]), (net.trafo, net.res_trafo[trafo]))
+    ]
+    parts += [net.res_trafo3w[windings], net.res_impedance[impedance]]
     return np.nan_to_num(np.concatenate([part.to_numpy(dtype=float).ravel() for part in parts]))
 
 
 def outer_ends(net, at_from, at_to):
     """pandapower reports the mv and lv windings at their to ends."""
-    first = len(net.line) + len(net.trafo)
+    first = int(net.line.parallel.sum() + net.trafo.parallel.sum())
     values = at_from.copy()
     for side in (1, 2):
         winding = first + side + 3 * np.arange(len(net.trafo3w))
@@ -101,7 +105,7 @@ def assert_equals_runpp(net):
     loading = np.nan_to_num(
         100 * np.maximum(abs(i_from) / branches.rating_from_mva, abs(i_to) / branches.rating_to_mva)
     )
-    first = len(net.line) + len(net.trafo)
+    first = int(net.line.parallel.sum() + net.trafo.parallel.sum())
     ours = np.r_[loading[:first], loading[first : first + 3 * len(net.trafo3w)].reshape(-1, 3).max(axis=1)]
     # With one winding dead, pandapower's loading of the whole transformer is NaN, though the other two carry power.
     result, trafo = net.res_trafo3w, net.trafo3w
@@ -227,9 +231,9 @@ def test_names_and_order(net):
     assert grid.buses.area[:7] == ("1", "1", "1", "1", "town", "town", "")
     np.testing.assert_equal(grid.buses.position[[0, 6, 9]], [[7, -1.5], [np.nan, np.nan], [12, -1.5]])
     assert " ".join(grid.branches.name) == (
-        "A-B B-C C-A#1 A-C#2 H-B E-F B-E C-star(C) star(C)-F star(C)-G A-D D-ward(D) D-C"
+        "A-B B-C#1 B-C#2 C-A#1 A-C#2 H-B E-F B-E#1 B-E#2 C-star(C) star(C)-F star(C)-G A-D D-ward(D) D-C"
     )
-    assert (grid.branches.label[0], grid.branches.label[8], grid.branches.in_service[2]) == ("L4", "T3", False)
+    assert (grid.branches.label[0], grid.branches.label[10], grid.branches.in_service[3]) == ("L4", "T3", False)
     assert grid.units.name == ("GA#1", "GC#1", "GC#2", "GF", "Gward(D)", "GA#2", "GB")
 
 

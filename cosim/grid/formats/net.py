@@ -32,7 +32,7 @@ def from_net(net: Mapping[str, Any], name: str) -> Grid:
     nodes = Nodes(tables)
     xwards = zip(tables["xward"].bus, nodes.live(tables["xward"]), strict=True)
     sources = np.array([nodes.add("ward", bus, live) for bus, live in xwards], dtype=np.intp)
-    branches = read_branches(tables, nodes, sources, base_mva, f_hz)
+    branches = read_branches(tables, nodes, sources, base_mva, f_hz, notes)
     units = read_units(tables, nodes, sources, notes)
     load, fixed, shunt = read_demand(tables, nodes)
     is_reference, va_degree = _references(tables, nodes)

@@ -6,25 +6,29 @@ import numpy as np
 import pandas as pd
 
 from cosim.files.errors import InputError
+from cosim.grid.formats.net_circuits import circuit_names, circuits
 from cosim.grid.formats.net_nodes import Nodes
 from cosim.grid.formats.net_notes import rated_impedances
 from cosim.grid.formats.net_pandapower import two_ports
 from cosim.grid.formats.net_tables import Tables, about, rows
-from cosim.grid.model import Branches, Ints, branch_names
+from cosim.grid.model import Branches, Ints
 
 _SIDES = ("hv", "mv", "lv")
 _SWITCHED = {"l": "line", "t": "trafo", "t3": "trafo3w"}
 _OpenEnds = set[tuple[str, int, int]]  # table, index, bus
 
 
-def read_branches(tables: Tables, nodes: Nodes, sources: Ints, base_mva: float, f_hz: float) -> Branches:
+def read_branches(
+    tables: Tables, nodes: Nodes, sources: Ints, base_mva: float, f_hz: float, notes: list[str]
+) -> Branches:
     """Lines, trafos, windings, impedances, xwards and switches with an impedance, in that order.
 
     `sources` are the nodes of the xwards' voltage sources. Star points and open ends are added to `nodes`.
     """
     switches = nodes.couplers[nodes.couplers.z_ohm > 0]
-    ports = two_ports(_for_pandapower(tables) | {"switch": switches}, base_mva, f_hz)
     open_ends = _open_ends(tables)
+    tables = tables | {name: circuits(tables, name, notes) for name in ("line", "trafo")}
+    ports = two_ports(_for_pandapower(tables) | {"switch": switches}, base_mva, f_hz)
     parts = {
         "line": _lines(tables["line"], nodes, open_ends),
         "trafo": _trafos(tables["trafo"], nodes, open_ends),
@@ -46,8 +50,10 @@ def read_branches(tables: Tables, nodes: Nodes, sources: Ints, base_mva: float, 
     # pandapower lists all hv windings first; we keep each transformer's three together.
     parts["trafo3w"] = parts["trafo3w"].iloc[np.arange(len(parts["trafo3w"])).reshape(3, -1).T.ravel()]
     every = pd.concat([part.assign(internal=name == "xward") for name, part in parts.items() if name in ports])
+    names, row_names = circuit_names(list(every.from_name), list(every.to_name), list(every.circuit))
     return Branches(
-        name=branch_names(list(every.from_name), list(every.to_name)),
+        name=names,
+        row=row_names,
         label=tuple(every.label),
         from_bus=every.from_bus.to_numpy(dtype=np.intp),
         to_bus=every.to_bus.to_numpy(dtype=np.intp),
@@ -128,7 +134,8 @@ def _inner_end(which: str, nodes: Nodes, inner: Ints) -> dict[str, Any]:
 
 
 def _part(table: pd.DataFrame, in_service: Any, ends: dict[str, Any]) -> pd.DataFrame:
-    return pd.DataFrame({"label": table["name"], "in_service": in_service, **ends}, index=table.index)
+    columns = {"label": table["name"], "circuit": table.get("circuit", 0), "in_service": in_service}
+    return pd.DataFrame(columns | ends, index=table.index)
 
 
 def _rated_mva(nodes: Nodes, buses: pd.Series, current_ka: pd.Series) -> pd.Series:

@@ -49,7 +49,7 @@ class Outage(Section):
     random_substations: Count = 0
     """This many more, drawn anew for each run."""
     exhaustive: bool = False
-    """In place of drawing, the runs go through every combination: N-1 or N-2. `runs` is then their number."""
+    """In place of drawing, the runs go through every combination, up to 10 million. `runs` is then their number."""
     weighted: bool = False
     """Branches and units are drawn, or their combinations weighted, by their rates under `reliability`."""
 
@@ -87,7 +87,7 @@ class Event(Section):
     fault: Annotated[FaultKind, Word] | None = None
     """The kind of fault."""
     element: Name | None = None
-    """The branch of a sensor or breaker, or the substation of an RTU or link."""
+    """The branch of a sensor or breaker (each circuit that it names), or the substation of an RTU or link."""
     factor: Annotated[Number, Field(ge=0)] | None = None
     """`sensor_bias`: the sensor reads this many times the true flow."""
     duration: Delay | None = None
