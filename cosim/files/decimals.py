@@ -24,8 +24,20 @@ def readings(text: str) -> dict[str, float]:
 
 def marks_shown(cells: Iterable[str]) -> set[str]:
     """The decimal marks that some cell can only be read with."""
-    marked = {cell for cell in cells if "." in cell or "," in cell}
-    return {next(iter(found)) for found in map(readings, marked) if len(found) == 1}
+    shown: set[str] = set()
+    for cell in cells:
+        # Most cells can add nothing to what is known, and are passed over quickly.
+        known = "." if "." in shown and "," not in cell else "," if "," in shown and "." not in cell else ""
+        if ("." in cell or "," in cell) and cell.count(known) != 1:
+            found = readings(cell.removesuffix("%").strip())
+            shown |= found.keys() if len(found) == 1 else set()
+    return shown
+
+
+def plain_numbers(cells: Iterable[object], mark: str) -> list[float]:
+    """A quick reading of the cells that hold nothing but digits and this decimal mark. The others are NaN."""
+    plain = re.compile(rf"\d{{1,20}}(?:[{mark}]\d*)?" if mark else r"\d{1,20}").fullmatch
+    return [float(cell.replace(",", ".")) if type(cell) is str and plain(cell) else math.nan for cell in cells]
 
 
 def parse_number(text: str, shown: set[str], delimiter: str) -> float:

@@ -1,28 +1,35 @@
 """Tables as people save them: CSV with any usual delimiter, or .xlsx, with or without a title above the header."""
 
-import csv
-import io
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from datetime import date, time, timedelta
 from functools import cached_property
-from itertools import islice
+from itertools import islice, zip_longest
 from pathlib import Path
 from typing import Any
 
-from cosim.files.decimals import marks_shown, parse_number
+import numpy as np
+from numpy.typing import NDArray
+
+from cosim.files.decimals import marks_shown, parse_number, plain_numbers
+from cosim.files.delimited import delimiters, records
 from cosim.files.errors import InputError, Problem
 from cosim.files.text import decode, legible
 from cosim.files.tree import fold
-from cosim.files.workbook import Sheet, read_sheets
+from cosim.files.units import is_unit, read_heading
+from cosim.files.workbook import Percentage, Sheet, read_sheets
 
 MAX_ROWS = 1_000_000
 HEADER_WITHIN = 50  # rows that are not empty
 MAX_PROBLEMS = 20
 
 Columns = Mapping[str, Sequence[str]]  # each column's own name, with the other names that it goes by
+Units = Mapping[str, Collection[str]]  # for the columns that hold quantities, the units that a heading may add
+_WORKBOOK, _OLD_WORKBOOK = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_LONGEST_HEADING = 300
+_NO_VALUE = {"", "-", "--", "–", "—", "?", "n/e", "n/a", "#n/a", "na", "n.a.", "nan", "null", "none"}
 
 
 def header_word(cell: object) -> str:
@@ -30,36 +37,77 @@ def header_word(cell: object) -> str:
     return fold(re.sub(r"[^\w]+", " ", str(cell)))
 
 
+def as_text(cell: object) -> str:
+    return "" if cell is None else str(int(cell) if isinstance(cell, float) and cell.is_integer() else cell).strip()
+
+
+def is_blank(cell: object) -> bool:
+    """Whether a cell is empty, or says that there is no value."""
+    return as_text(cell).casefold() in _NO_VALUE
+
+
+def is_percentage(cell: object) -> bool:
+    return isinstance(cell, Percentage) or (isinstance(cell, str) and cell.rstrip().endswith("%"))
+
+
+def holds_units(row: Sequence[object]) -> bool:
+    """Whether a row under a header continues it, with the columns' units."""
+    cells = [as_text(cell) for cell in row]
+    return any(map(is_unit, cells)) and all(is_unit(cell) or not re.search(r"\d", cell) for cell in cells)
+
+
 @dataclass(frozen=True)
 class Table:
     path: Path
     header_line: int
-    headings: tuple[str, ...]  # as written
+    headings: tuple[str, ...]  # as written, and with what a row of units adds
     places: dict[str, int]  # of the known columns that it has
     rows: Sheet  # by line
     delimiter: str
+    comment_lines: frozenset[int] = frozenset()
     _problems: list[Problem] = field(default_factory=list)
+
+    def heading(self, column: str | int) -> str:
+        return self.headings[self._place(column)]
+
+    def unit(self, column: str | int, units: Collection[str], example: str, default: str | None = None) -> str:
+        """The one of `units` that the column's heading states. `example` words them for an error."""
+        heading = self.heading(column)
+        _, unit, unknown = read_heading(heading, units)
+        if unknown or not (unit := unit or default):
+            fault = f"{unknown} is not a unit of this column" if unknown else "the unit is missing"
+            raise self.refusal(f"{heading}: {fault}. Put one in the heading, in brackets: {example}.")
+        return unit
+
+    def cells(self, column: str | int) -> list[Any]:
+        place = self._place(column)
+        return [row[place] if place < len(row) else None for row in self.rows.values()]
 
     def text(self, line: int, column: str | int) -> str:
         cell = self._cell(line, column)
         if isinstance(cell, date | time | timedelta):
             remedy = "Format the column as text in the spreadsheet, and type it again."
-            raise InputError(f"{self._heading(column)} holds a date, as 1-2 becomes in a spreadsheet. {remedy}")
-        cell = int(cell) if isinstance(cell, float) and cell.is_integer() else cell
+            raise InputError(f"{self.heading(column)} holds a date, as 1-2 becomes in a spreadsheet. {remedy}")
         try:
-            return "" if cell is None else legible(str(cell).strip())
+            return legible(as_text(cell))
         except ValueError as error:
             raise InputError(str(error)) from None
 
-    def number(self, line: int, column: str | int, least: float = 0.0) -> float:
-        cell, text = self._cell(line, column), self.text(line, column)
-        try:
-            value = float(cell) if type(cell) in (int, float) else parse_number(text, self._marks, self.delimiter)
-        except ValueError as error:
-            raise InputError(f"{self._heading(column)}: {error}") from None
-        if not value >= least:
-            raise InputError(f"{self._heading(column)}: {text} is out of range. It must be at least {least:g}.")
-        return value
+    def number(self, line: int, column: str | int, whole: float | None = None) -> float:
+        """Never negative. `whole` is what a cell of 100 % is worth, in a column that may hold percentages."""
+        return self._number(line, column, whole, None)
+
+    def numbers(self, column: str | int, whole: float | None = None, blanks: bool = False) -> NDArray[np.float64]:
+        """A whole column, as by `number`. With `blanks`, a cell without a value is NaN."""
+        cells = self.cells(column)
+        marks = marks_shown(cell.strip() for cell in cells if isinstance(cell, str))
+        values, lines = np.array(plain_numbers(cells, min(marks) if len(marks) == 1 else "")), list(self.rows)
+        for row in np.flatnonzero(np.isnan(values)).tolist():
+            if len(self._problems) < MAX_PROBLEMS and not (blanks and is_blank(cells[row])):
+                with self.checking(lines[row]):
+                    values[row] = self._number(lines[row], column, whole, marks)
+        self.finish()
+        return values
 
     @contextmanager
     def checking(self, line: int) -> Iterator[None]:
@@ -69,22 +117,36 @@ class Table:
         except InputError as error:
             self._problems.extend(Problem(problem.message, self.path, line) for problem in error.problems)
 
-    def complain(self, message: str) -> None:
-        """Notes what is wrong with the table as a whole, for `finish`."""
-        self._problems.extend(self.refusal(message).problems)
-
     def finish(self) -> None:
         if self._problems:
             raise InputError(*self._problems[:MAX_PROBLEMS])
 
-    def refusal(self, message: str) -> InputError:
-        return InputError(Problem(message, self.path, self.header_line))
+    def refusal(self, message: str, line: int | None = None) -> InputError:
+        return InputError(Problem(message, self.path, int(line or self.header_line)))
+
+    def note(self, message: str, line: int | None = None) -> str:
+        return str(Problem(message, self.path.name, line))
+
+    def _number(self, line: int, column: str | int, whole: float | None, marks: set[str] | None) -> float:
+        cell, text = self._cell(line, column), self.text(line, column)
+        try:
+            if is_percentage(cell) and whole is None:
+                raise ValueError("this cell is a percentage, and the column is not. Write a plain number.")
+            if isinstance(cell, Percentage):
+                value = cell * (whole or 1)
+            elif type(cell) in (int, float):
+                value = float(cell)
+            else:
+                value = parse_number(text.removesuffix("%").strip(), marks or self._marks, self.delimiter)
+                value /= 100 / whole if whole and is_percentage(cell) else 1
+        except ValueError as error:
+            raise InputError(f"{self.heading(column)}: {error}") from None
+        if not value >= 0:
+            raise InputError(f"{self.heading(column)}: {text} is out of range. It must be at least 0.")
+        return value
 
     def _place(self, column: str | int) -> int:
         return column if isinstance(column, int) else self.places[column]
-
-    def _heading(self, column: str | int) -> str:
-        return self.headings[self._place(column)]
 
     def _cell(self, line: int, column: str | int) -> Any:
         row, place = self.rows[line], self._place(column)
@@ -95,73 +157,99 @@ class Table:
         return marks_shown(cell.strip() for row in self.rows.values() for cell in row if isinstance(cell, str))
 
 
-def read_table(path: Path, content: bytes, columns: Columns, expected: str, least: int = 2) -> Table:
-    """The header is the first row that names `least` of the columns. `expected` words them for an error."""
-    known = {header_word(name): column for column, others in columns.items() for name in (*others, column)}
-    found = []
-    for delimiter, rows in _candidates(path, content):
-        for line, row in islice(rows.items(), HEADER_WITHIN):
-            if (count := len({known[word] for word in map(header_word, row) if word in known})) >= least:
-                found.append(((count, len(row)), line, delimiter, rows))
-                break
+def read_table(
+    path: Path,
+    content: bytes,
+    columns: Columns,
+    expected: str,
+    least: int = 2,
+    units: Units | None = None,
+    find_header: Callable[[Sheet], int | None] = lambda rows: None,
+) -> Table:
+    """The header is the first row that names `least` of the columns, unless `find_header` knows it by its look.
+
+    `expected` words the columns for an error.
+    """
+    text, found = "" if content.startswith((_WORKBOOK, _OLD_WORKBOOK)) else _text(path, content), []
+    for delimiter, rows in _beginnings(path, text) if text else _sheets(path, content):
+        top = dict(islice(rows.items(), HEADER_WITHIN))
+        counts = {line: len(_matches(row, columns, units or {})) for line, row in top.items()}
+        if line := find_header(top) or next((line for line in top if counts[line] >= least), None):
+            found.append(((counts[line], len(top[line])), line, delimiter, rows))
     if not found:
         raise InputError(Problem(f"no header is found. Begin the table with a row that names {expected}.", path))
-    if len(found) > 1 and not found[0][2]:
+    if not text and len([own for own in found if own[0][0]] or found) > 1:
         raise InputError(Problem("several sheets hold such a table. Keep one in the workbook.", path))
     _, header_line, delimiter, rows = max(found, key=lambda candidate: candidate[0])
-    headings = tuple("" if cell is None else str(cell).strip() for cell in rows[header_line])
-    body = {line: row for line, row in rows.items() if line > header_line and row != rows[header_line]}
+    header = rows[header_line]
+    every = records(text, delimiter, path) if text else rows.items()
+    body = {line: row for line, row in every if line > header_line and row != header}
+    headings = tuple(map(as_text, header))
+    if body and holds_units(body[first := next(iter(body))]):
+        below = (as_text(cell).strip("()[]-") for cell in body.pop(first))
+        headings = tuple(f"{a} ({b})".strip() if b else a for a, b in zip_longest(headings, below, fillvalue=""))
     delimiter = "," if delimiter and len(headings) == 1 and b"," not in content else delimiter
-    table = Table(path, header_line, headings, _places(headings, columns), body, delimiter)
-    _check_shape(table)
+    matches = _matches(header, columns, units or {})
+    places = {column: own[0] for column, own in matches.items()}
+    table = Table(path, header_line, headings, places, body, delimiter, _comment_lines(text))
+    _check_shape(table, matches)
     return table
 
 
-def _places(headings: Sequence[str], columns: Columns) -> dict[str, int]:
-    words = [header_word(heading) for heading in headings]
-    spellings = {column: [header_word(name) for name in (column, *others)] for column, others in columns.items()}
-    # Where a table has a column under two of its names, the earlier name wins.
-    first = {column: next((name for name in names if name in words), None) for column, names in spellings.items()}
-    return {column: words.index(name) for column, name in first.items() if name is not None}
+def _matches(header: Sequence[object], columns: Columns, units: Units) -> dict[str, list[int]]:
+    """The places of the headings that fit each column best."""
+    headings = [as_text(cell)[:_LONGEST_HEADING] for cell in header]
+    whole, matches = [header_word(heading) or None for heading in headings], {}
+    for column, others in columns.items():
+        read = [read_heading(heading, units[column]) for heading in headings] if column in units else []
+        bare = [own.name if own.name or own.unit else None for own in read]
+        # Where a table has a column under two of its names, the earlier name wins.
+        ways = ((own, header_word(name)) for own in (whole, bare) for name in (column, *others))
+        if way := next(((own, name) for own, name in ways if name in own), None):
+            matches[column] = [place for place, word in enumerate(way[0]) if word == way[1]]
+    return matches
 
 
-def _check_shape(table: Table) -> None:
+def _check_shape(table: Table, matches: dict[str, list[int]]) -> None:
     words = [header_word(heading) for heading in table.headings if heading]
     if len(set(words)) < len(words):
         twice = next(word for place, word in enumerate(words) if word in words[:place])
         raise table.refusal(f"two columns are named {twice}. Keep one.")
+    for column, (first, *others) in matches.items():
+        if others:
+            raise table.refusal(
+                f"{table.heading(first)} and {table.heading(others[0])} could both be {column}. Keep one."
+            )
     if not table.rows:
         raise table.refusal("the table has no rows under its header. Add them.")
     width = max(place for place, heading in enumerate(table.headings) if heading) + 1
-    for line, row in table.rows.items():
-        if table.delimiter and any(cell.strip() for cell in row[width:]):
+    for line, row in table.rows.items() if table.delimiter else ():
+        if len(row) > width and "".join(row[width:]).strip():
             remedy = "Write decimal points, and put quotes around text that holds the delimiter."
-            raise InputError(Problem(f"this row has more cells than the header. {remedy}", table.path, line))
+            raise table.refusal(f"this row has more cells than the header. {remedy}", line)
 
 
-def _candidates(path: Path, content: bytes) -> Iterator[tuple[str, Sheet]]:
-    """Each sheet of a workbook, or the text as split by each delimiter that occurs in it."""
-    if content.startswith(b"\xd0\xcf\x11\xe0"):
+def _sheets(path: Path, content: bytes) -> list[tuple[str, Sheet]]:
+    if content.startswith(_OLD_WORKBOOK):
         raise InputError(Problem("this is an old or a protected workbook. Save it as .xlsx or CSV.", path))
-    if content.startswith(b"PK\x03\x04"):
-        try:
-            yield from (("", sheet) for sheet in read_sheets(content).values())
-        except InputError as error:
-            raise InputError(Problem(str(error), path)) from None
-        return
-    text = decode(content, path)
-    if text.count("\n") > MAX_ROWS:
-        raise InputError(Problem(f"the table has over {MAX_ROWS:,} rows, which is the limit. Shorten it.", path))
-    for delimiter in [";", *(mark for mark in ",\t|" if mark in text)]:  # a single column is read as if by semicolons
-        yield delimiter, _split(text, delimiter, path)
-
-
-def _split(text: str, delimiter: str, path: Path) -> Sheet:
-    reader, rows = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True), {}
     try:
-        for row in reader:
-            if any(cell.strip() for cell in row) and not row[0].startswith("# "):
-                rows[reader.line_num] = tuple(row)
-    except csv.Error:
-        raise InputError(Problem("a quote is never closed. Close it, or remove it.", path, reader.line_num)) from None
-    return rows
+        return [("", sheet) for sheet in read_sheets(content, marked=True).values()]
+    except InputError as error:
+        raise InputError(Problem(str(error), path)) from None
+
+
+def _text(path: Path, content: bytes) -> str:
+    text = decode(content, path)
+    if text.count("\n") > MAX_ROWS + HEADER_WITHIN:
+        raise InputError(Problem(f"the table has over {MAX_ROWS:,} rows, which is the limit. Shorten it.", path))
+    return text or "\n"
+
+
+def _beginnings(path: Path, text: str) -> list[tuple[str, Sheet]]:
+    """The first rows, as split by each delimiter that occurs in the text."""
+    return [(mark, dict(islice(records(text, mark, path, checked=False), HEADER_WITHIN))) for mark in delimiters(text)]
+
+
+def _comment_lines(text: str) -> frozenset[int]:
+    lines = text.split("\n") if "# " in text else []
+    return frozenset(number for number, line in enumerate(lines, start=1) if line.lstrip(' "').startswith("# "))

@@ -17,11 +17,17 @@ _UNCOMPUTED = re.compile(rb'<c (?![^<>]*t="str")[^<>]*><f[^<>]*>[^<]*</f>(?:<v ?
 Sheet = dict[int, tuple[Any, ...]]  # the rows that are not empty, by their number
 
 
-def read_sheets(data: bytes, wanted: Callable[[str], bool] = lambda name: True) -> dict[str, Sheet]:
-    """By their names, in lower case."""
+class Percentage(float):
+    """A cell that is shown as a percentage: 0.6 for 60 %."""
+
+
+def read_sheets(
+    data: bytes, wanted: Callable[[str], bool] = lambda name: True, marked: bool = False
+) -> dict[str, Sheet]:
+    """By their names, in lower case. With `marked`, a cell that is shown as a percentage is a `Percentage`."""
     try:
         _check_archive(data)
-        return _sheets(data, wanted)
+        return _sheets(data, wanted, marked)
     except InputError:
         raise
     except Exception:  # zipfile, zlib, the XML parser and openpyxl each have many ways to reject a damaged file
@@ -43,7 +49,7 @@ def _check_archive(data: bytes) -> None:
                     raise InputError("some formulas have no value yet. Open the workbook in Excel and save it.")
 
 
-def _sheets(data: bytes, wanted: Callable[[str], bool]) -> dict[str, Sheet]:
+def _sheets(data: bytes, wanted: Callable[[str], bool], marked: bool) -> dict[str, Sheet]:
     import openpyxl  # slow to import, and seldom needed
 
     book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
@@ -56,7 +62,8 @@ def _sheets(data: bytes, wanted: Callable[[str], bool]) -> dict[str, Sheet]:
             raise InputError(f"two sheets are named {name}. Remove one.")
         sheet.reset_dimensions()  # the size that a sheet declares may be wrong
         rows, width = sheets.setdefault(name, {}), 1
-        for number, row in enumerate(sheet.iter_rows(values_only=True), start=1):
+        for number, row in enumerate(sheet.iter_rows(values_only=not marked), start=1):
+            row = tuple(map(_marked, row)) if marked else row
             filled = any(cell is not None and str(cell).strip() for cell in row)
             width = max(width, len(row))
             cells += width if filled else max(len(row), 1)
@@ -65,3 +72,10 @@ def _sheets(data: bytes, wanted: Callable[[str], bool]) -> dict[str, Sheet]:
             if filled:
                 rows[number] = row
     return sheets
+
+
+def _marked(cell: Any) -> Any:
+    # A sign in quotes or after a backslash is mere text, and does not multiply what is shown by 100.
+    if type(cell.value) in (int, float) and "%" in re.sub(r'"[^"]*"|\\.', "", cell.number_format or ""):
+        return Percentage(cell.value)
+    return cell.value

@@ -87,7 +87,8 @@ def _check_steps(table: Table, step_s: float) -> None:
             cells = {line: str(row[table.places["time"]]).strip() for line, row in table.rows.items()}
             times = [datetime.fromisoformat(cell) for cell in cells.values()]
             if times[0].time() != datetime.min.time():
-                table.complain(f"it begins at {times[0]:%H:%M}. Begin it at midnight, and set the run's start.")
+                with table.checking(table.header_line):
+                    raise InputError(f"it begins at {times[0]:%H:%M}. Begin it at midnight, and set the run's start.")
             for line, (before, time) in zip(list(cells)[1:], pairwise(times), strict=True):
                 with table.checking(line):
                     if (gap_s := (time - before).total_seconds()) != step_s:
@@ -95,7 +96,8 @@ def _check_steps(table: Table, step_s: float) -> None:
         if {"period", "day"} <= table.places.keys():
             periods = len({table.text(line, "period") for line in table.rows})
             if periods < len(table.rows) and periods * step_s != 86400:
-                table.complain(f"its days have {periods} periods, {remedy}")
+                with table.checking(table.header_line):
+                    raise InputError(f"its days have {periods} periods, {remedy}")
     table.finish()
 
 

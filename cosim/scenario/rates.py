@@ -5,24 +5,53 @@ from dataclasses import dataclass
 import numpy as np
 
 from cosim.files.errors import InputError
-from cosim.files.table import read_table
+from cosim.files.table import Table, read_table
 from cosim.files.tree import Document, fold
+from cosim.files.units import read_heading
 from cosim.grid.model import Floats, Grid
 from cosim.grid.names import Names
 from cosim.scenario import rts
 from cosim.scenario.case import placed
-from cosim.scenario.element_rows import BRANCH_COLUMNS, BRANCH_HEADER, UNIT_COLUMNS, UNIT_HEADER, branch_rows, unit_rows
+from cosim.scenario.element_rows import (
+    BRANCH_COLUMNS,
+    BRANCH_HEADER,
+    UNIT_COLUMNS,
+    UNIT_HEADER,
+    branch_rows,
+    circuit_notes,
+    unit_rows,
+)
 from cosim.scenario.inputs import InputFile, Inputs
 from cosim.scenario.keys.events import FAULT_SITES
 from cosim.scenario.keys.horizon import RampKeys, Rate, ReliabilityKeys
 from cosim.scenario.substations import Substations
 
+_HOURS = {"s": 1 / 3600, "min": 1 / 60, "h": 1.0, "d": 24.0, "week": 168.0, "month": 730.0, "y": 8760.0, "a": 8760.0}
+_PER_YEAR = {f"per {span}": 8760 / hours for span, hours in _HOURS.items()}
+_SPANS = "minutes, hours, days or years"
 _RATE_COLUMNS = {
     "per_year": ("rate_per_year", "failures_per_year", "outages_per_year", "perm_outrate"),
-    "mttf_h": ("mttf_hr", "mttf_hours", "mttf"),
-    "repair_h": ("mttr_h", "mttr_hr", "mttr_hours", "mttr", "repair_time_h", "repair_hours", "duration_h", "duration"),
+    "mttf_h": ("mttf_hr", "mttf_hours", "mttf", "time_to_failure", "mean_time_to_failure"),
+    # The empty name is that of a heading that is all unit, such as `per_day`.
+    "rate": ("failure_rate", "outage_rate", "failures", "outages", "lambda", "λ", ""),
+    "repair_h": (
+        *("mttr_h", "mttr_hr", "mttr_hours", "mttr", "repair_time_h", "repair_hours", "duration_h", "duration"),
+        *("repair", "repair_time", "time_to_repair", "mean_time_to_repair", "outage_duration"),
+    ),
 }
-_RAMP_COLUMN = {"ramp_mw_per_min": ("ramp_rate_mw_min", "ramp_mw_min", "ramp_rate_mw_per_min")}
+_RATE_UNITS = {"per_year": _PER_YEAR, "mttf_h": _HOURS, "rate": _PER_YEAR, "repair_h": _HOURS}
+_USUAL_UNITS = {"perm_outrate": "per y", "mttf": "h", "mttr": "h", "duration": "h"}  # as RTS-GMLC has them
+
+# Each unit's size, and its minutes. Percent and per unit are of the unit's capacity.
+_SHARES = {"percent": 0.01, "pu": 1.0}
+_RAMP_UNITS = {
+    f"{amount}{joint}{span}": (size, minutes)
+    for amount, size in ({"w": 1e-6, "kw": 1e-3, "mw": 1.0, "gw": 1e3} | _SHARES).items()
+    for span, minutes in {"s": 1 / 60, "min": 1.0, "h": 60.0}.items()
+    for joint in (" per ", " ")
+}
+_RAMP = "ramp_mw_per_min"
+_RAMP_COLUMN = {_RAMP: ("ramp_rate_mw_min", "ramp_mw_min", "ramp_rate_mw_per_min", "ramp", "ramp_rate", "ramp_limit")}
 Listed = dict[int, tuple[float, float]]  # by element: failures a year, and hours to repair
 
 
@@ -38,7 +67,7 @@ def read_rates(
     keys: ReliabilityKeys, grid: Grid, names: Names, substations: Substations, inputs: Inputs, document: Document
 ) -> tuple[dict[str, Rates], list[str]]:
     """By sort: `branch`, `unit` or a kind of fault. With notes on elements that never fail."""
-    rates, notes = {}, []
+    rates, notes = {}, list[str]()
     for sort, key, own, elements in (
         ("branch", "branches", keys.branches, grid.branches),
         ("unit", "units", keys.units, grid.units),
@@ -52,7 +81,8 @@ def read_rates(
             if own.table is not None and fold(own.table) == "rts":
                 listed = _rts_branches(grid) if sort == "branch" else _rts_units(grid)
             elif own.table is not None:
-                listed = _from_table(inputs.file(own.table, document.place("reliability", key, "table")), sort, names)
+                file = inputs.file(own.table, document.place("reliability", key, "table"))
+                listed = _from_table(file, sort, grid, names, notes)
         real = elements.in_service & ~elements.internal
         rates[sort] = _filled(own, listed, real)
         left = [name for i, name in enumerate(elements.name) if real[i] and i not in listed]
@@ -77,27 +107,36 @@ def _filled(keys: Rate, listed: Listed, in_service: np.ndarray) -> Rates:
     return Rates(per_year * in_service, repair_s)
 
 
-def _from_table(file: InputFile, sort: str, names: Names) -> Listed:
-    columns, header, rows = (
+def _from_table(file: InputFile, sort: str, grid: Grid, names: Names, notes: list[str]) -> Listed:
+    columns, header, find = (
         (BRANCH_COLUMNS, BRANCH_HEADER, branch_rows) if sort == "branch" else (UNIT_COLUMNS, UNIT_HEADER, unit_rows)
     )
-    table = read_table(file.path, file.content, columns | _RATE_COLUMNS, f"{header}, per_year or mttf_h, and repair_h")
-    if not table.places.keys() & {"per_year", "mttf_h"}:
+    expected = f"{header}, per_year or mttf_h, and repair_h"
+    table = read_table(file.path, file.content, columns | _RATE_COLUMNS, expected, units=_RATE_UNITS)
+    if not (column := next((column for column in ("per_year", "mttf_h", "rate") if column in table.places), None)):
         raise table.refusal("no column gives the rate. Add per_year, or mttf_h for the mean hours to failure.")
     if "repair_h" not in table.places:
         raise table.refusal("no column gives the repair time. Add repair_h, with its mean in hours.")
-    listed = {}
-    for line, element in rows(table, names).items():
+    size, repair_size = _size_of_unit(table, column), _size_of_unit(table, "repair_h")
+    listed, rows = Listed(), find(table, names)
+    for line, elements in rows.items():
         with table.checking(line):
-            if "per_year" in table.places:
-                rate = table.number(line, "per_year")
-            else:
-                rate = (hours := table.number(line, "mttf_h")) and 8760 / hours  # 0 stands for never
-            if (repair_h := table.number(line, "repair_h")) == 0 and rate > 0:
+            rate = table.number(line, column) * size
+            if column == "mttf_h":
+                rate = rate and 8760 / rate  # 0 stands for never
+            if (repair_h := table.number(line, "repair_h") * repair_size) == 0 and rate > 0:
                 raise InputError("it fails, but takes no time to repair. Give the mean hours.")
-            listed[element] = rate, repair_h
+            listed |= dict.fromkeys(elements, (rate, repair_h))
     table.finish()
+    if sort == "branch":
+        notes += circuit_notes(table, rows, grid.branches, "each circuit fails on its own, at the table's rate")
     return listed
+
+
+def _size_of_unit(table: Table, column: str) -> float:
+    units = _RATE_UNITS[column]
+    usual = _USUAL_UNITS.get(read_heading(table.heading(column), units).name)
+    return units[table.unit(column, units, _SPANS if units is _HOURS else "per year, per day or per hour", usual)]
 
 
 def _rts_branches(grid: Grid) -> Listed:
@@ -124,11 +163,15 @@ def read_ramps(keys: RampKeys, grid: Grid, names: Names, inputs: Inputs, documen
         per_min = np.maximum(grid.units.max_mw, 0) * keys.percent_per_min / 100
     if keys.table is not None:
         file = inputs.file(keys.table, document.place("ramps", "table"))
-        table = read_table(file.path, file.content, UNIT_COLUMNS | _RAMP_COLUMN, f"{UNIT_HEADER}, and ramp_mw_per_min")
-        if "ramp_mw_per_min" not in table.places:
-            raise table.refusal("no column gives the ramp rate. Add ramp_mw_per_min.")
-        for line, unit in unit_rows(table, names).items():
+        columns, expected = UNIT_COLUMNS | _RAMP_COLUMN, f"{UNIT_HEADER}, and {_RAMP}"
+        table = read_table(file.path, file.content, columns, expected, units={_RAMP: _RAMP_UNITS})
+        if _RAMP not in table.places:
+            raise table.refusal(f"no column gives the ramp rate. Add {_RAMP}.")
+        stated = table.unit(_RAMP, _RAMP_UNITS, "MW/min, MW/h, kW/s or %/min")
+        (size, minutes), is_share = _RAMP_UNITS[stated], stated.split()[0] in _SHARES
+        for line, [unit] in unit_rows(table, names).items():
             with table.checking(line):
-                per_min[unit] = table.number(line, "ramp_mw_per_min")
+                ramp = table.number(line, _RAMP, 1 / size if is_share else None) * size / minutes
+                per_min[unit] = ramp and ramp * (max(grid.units.max_mw[unit], 0) if is_share else 1)
         table.finish()
     return per_min / 60

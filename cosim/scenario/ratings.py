@@ -2,10 +2,8 @@
 
 import numpy as np
 
-from cosim.files.errors import InputError, suggest
-from cosim.files.table import read_table
+from cosim.files.errors import InputError
 from cosim.grid.model import Bools, Floats, Grid
-from cosim.grid.names import Names
 from cosim.grid.physics import Physics
 from cosim.grid.ratings import (
     PLACEHOLDER_MVA,
@@ -16,9 +14,9 @@ from cosim.grid.ratings import (
     with_ratings,
 )
 from cosim.grid.state import State
-from cosim.scenario.element_rows import BRANCH_COLUMNS, BRANCH_HEADER, branch_rows
-from cosim.scenario.inputs import InputFile
 from cosim.scenario.keys.grid import GridKeys, Ratings
+from cosim.scenario.rating_table import Rating
+from cosim.scenario.rating_table import read_ratings as read_ratings
 
 _WAYS_OUT = (
     "Derive ratings from the flows (grid.ratings: n_minus_1, or base_flow, with a margin), "
@@ -26,31 +24,13 @@ _WAYS_OUT = (
 )
 
 
-def read_ratings(file: InputFile, column: str | None, names: Names) -> dict[int, float]:
-    """A user's table, by branch. As in MATPOWER, a rating of 0 means no limit."""
-    columns = BRANCH_COLUMNS | {
-        column or "rating_mva": () if column else ("rating", "mva", "rate_a", "ratea", "cont_rating")
-    }
-    rating = column or "rating_mva"
-    table = read_table(file.path, file.content, columns, f"{BRANCH_HEADER}, and {rating}")
-    if rating not in table.places:
-        raise table.refusal(
-            f"no column {rating}. {suggest(rating, filter(None, table.headings))} Name it in grid.ratings.column."
-        )
-    ratings = {}
-    for line, branch in branch_rows(table, names).items():
-        with table.checking(line):
-            ratings[branch] = table.number(line, rating) or np.inf
-    table.finish()
-    return ratings
-
-
-def given_ratings(grid: Grid, keys: Ratings, table: dict[int, float]) -> tuple[Grid, Bools]:
+def given_ratings(grid: Grid, keys: Ratings, table: dict[int, Rating]) -> tuple[Grid, Bools]:
     """The grid with the ratings that are known before the dispatch, and the branches whose rating is derived after."""
     ratings, replaced = rating_mva(grid), ~grid.branches.internal & (keys.source != "case")
     if keys.only_missing:
         replaced &= unrated(grid)
-    ratings[list(table)], replaced[list(table)] = list(table.values()), False
+    ratings[list(table)] = [rating.mva(grid, branch) for branch, rating in table.items()]
+    replaced[list(table)] = False
     given = with_ratings(grid, np.where(replaced, np.inf, ratings * keys.scale))
     return given, replaced & (keys.source != "unlimited")
 

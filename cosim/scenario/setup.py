@@ -17,6 +17,7 @@ from cosim.scenario.keys.top import Settings
 from cosim.scenario.posts import Post, read_posts
 from cosim.scenario.profile import Profile, plan_dispatch, read_profile
 from cosim.scenario.rates import Rates, read_ramps, read_rates
+from cosim.scenario.rating_table import rating_notes, read_ratings
 from cosim.scenario.script import Script, read_script
 from cosim.scenario.substations import Substations, group_buses
 
@@ -50,6 +51,8 @@ class SetupBuilder:
         names = self._grids[settings.grid.case][1]
         substations = group_buses(case.grid, names, settings.scada.substations, document)
         rates, notes = read_rates(settings.reliability, case.grid, names, substations, inputs, document)
+        if (ratings := settings.grid.ratings).table:
+            notes += rating_notes(read_ratings(inputs.files[ratings.table], ratings.column, names), case.grid, ratings)
         script = read_script(settings, case, names, substations, rates, document)
         ramps = read_ramps(settings.ramps, case.grid, names, inputs, document)
         if (case, settings.load) not in self._loads:

@@ -45,6 +45,7 @@ def workbook(*sheets):
         CLEAN.replace(",", ";").replace(".", ","),
         "sep=;\nRatings, winter 2026;\n;\n\nLine;Rating (MVA);\nZürich-Bern;1.250,5;\n;;\n1-2#2;0,125;\n\n",
         'Note,RATING,Branch\n"a, b","1,250.5",Zürich-Bern\n# checked\n,1.25e-1,1-2#2',
+        'branch,"Rating\n(MVA)",note\nZürich-Bern,1250.5,"new, tall, and\nsince 2020"\n1-2#2,0.125,"',
         'branch,rating_mva\nZürich-Bern,"1\xa0250,5"\n1-2#2,"0,125"\n',
         workbook(
             [["Notes"]], [["Ratings"], [], [None, "Branch", "Rating MVA"], *([None, *row] for row in VALUES.items())]
@@ -78,6 +79,12 @@ def test_three_digits_after_a_mark_are_read_by_the_rest_of_the_table(rows, expec
         ("branch,rating\na,1,5", "line 2: this row has more cells"),
         ("branch,rating\na,100 MVA\nb,-1", "line 2: rating: 100 MVA is not a number.*\n.*line 3: .* at least 0"),
         ("branch,rating,Rating\na,1,2", "two columns are named rating"),
+        ('branch,rating,note\na,70,"new\nb,80,ok\nc,90,ok', "line 2: a quote"),
+        ('branch,rating,note\na,70,"new\nb,80', "line 2: a quote"),
+        ('branch,rating,note\na,70,x\nb,80,"\nc,90,"\n', "line 3: a quote"),
+        ('note;branch;rating\nx;a;70\n";b;80\n";c;90\n', "line 3: a quote"),
+        ('branch,rating\n# so,"new\na,70\n# old"\nb,80', "line 2: a quote"),
+        ("branch,rating\na,60%", "line 2: rating: this cell is a percentage"),
         ("a,100\nb,200", "no header"),
         ("branch,rating\n", "no rows"),
         (workbook([["branch", "rating"], [datetime.date(2026, 1, 2), 5]]), "line 2: branch holds a date"),

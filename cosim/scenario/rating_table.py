@@ -1,0 +1,114 @@
+"""A user's table of ratings, in the unit that it states."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from cosim.files.errors import InputError, suggest
+from cosim.files.table import Table, read_table
+from cosim.files.units import read_heading, words
+from cosim.grid.model import Grid
+from cosim.grid.names import Names
+from cosim.grid.ratings import rating_mva
+from cosim.scenario.element_rows import BRANCH_COLUMNS, BRANCH_HEADER, Rows, branch_rows, circuit_notes
+from cosim.scenario.inputs import InputFile
+from cosim.scenario.keys.grid import Ratings
+
+_MVA = {"va": 1e-6, "kva": 1e-3, "mva": 1.0, "gva": 1e3}
+_MW = {"w": 1e-6, "kw": 1e-3, "mw": 1.0, "gw": 1e3}
+_KA = {"a": 1e-3, "amp": 1e-3, "ka": 1.0}
+_SIZES = _MVA | _MW | _KA
+_EXAMPLE = "MVA, kVA, MW, A or kA"
+_OTHER_NAMES = ("rating", "mva", "rate_a", "ratea", "cont_rating", "max_i", "imax", "i_max", "ampacity")
+_CURRENTS = {"i", "imax", "ampacity"}
+
+
+@dataclass(frozen=True)
+class Rating:
+    """What a line of the table gives one branch. A current becomes a power only with the grid at hand."""
+
+    table: Table
+    line: int
+    value: float
+    unit: str
+
+    def mva(self, grid: Grid, branch: int) -> float:
+        if self.unit not in _KA or math.isinf(self.value):
+            return self.value * _SIZES[self.unit]
+        name, ends = grid.branches.name[branch], [grid.branches.from_bus[branch], grid.branches.to_bus[branch]]
+        near, far = getattr(grid.buses, "kv", np.zeros(len(grid.buses)))[ends]
+        if not (near > 0 and far > 0):
+            fault = f"the voltage of {name} is not known, so a current says nothing"
+        elif not math.isclose(near, far, rel_tol=0.01):
+            fault = f"{name} joins {near:g} kV and {far:g} kV, so the current could be that of either side"
+        else:
+            return math.sqrt(3) * float(near) * self.value * _KA[self.unit]
+        raise self.table.refusal(
+            f"{fault}. Give its rating in MVA; a column `unit` can say so for each row.", self.line
+        )
+
+
+def read_ratings(file: InputFile, column: str | None, names: Names) -> dict[int, Rating]:
+    """By branch. As in MATPOWER, a rating of 0 means no limit."""
+    rating = column or "rating_mva"
+    columns = BRANCH_COLUMNS | {"unit": ("units",), rating: () if column else _OTHER_NAMES}
+    table = read_table(file.path, file.content, columns, f"{BRANCH_HEADER}, and {rating}", units={rating: _SIZES})
+    if rating not in table.places:
+        raise table.refusal(
+            f"no column {rating}. {suggest(rating, filter(None, table.headings))} Name it in grid.ratings.column."
+        )
+    stated, ratings = _stated_unit(table, rating), dict[int, Rating]()
+    for line, circuits in branch_rows(table, names).items():
+        with table.checking(line):
+            value = (table.number(line, rating) or np.inf) / len(circuits)
+            ratings |= dict.fromkeys(circuits, Rating(table, line, value, _unit_of_row(table, line, stated)))
+    table.finish()
+    return ratings
+
+
+def rating_notes(ratings: dict[int, Rating], grid: Grid, keys: Ratings) -> Iterator[str]:
+    """Where the ratings in force in `grid` are not simply the numbers in the table."""
+    rows: Rows = {}
+    for branch, rating in ratings.items():
+        rows.setdefault(rating.line, []).append(branch)
+    table = next(iter(ratings.values())).table
+    yield from circuit_notes(table, rows, grid.branches, "the rating is that of all together, and they share it")
+    if any(rating.unit in _MW for rating in ratings.values()):
+        yield table.note("ratings of active power are taken as apparent power: 1 MW as 1 MVA.")
+    given, final = {branch: rating.mva(grid, branch) for branch, rating in ratings.items()}, rating_mva(grid)
+    scaled = [branch for branch, mva in given.items() if math.isfinite(mva) and keys.scale != 1]
+    raised = [branch for branch, mva in given.items() if final[branch] > mva * keys.scale * (1 + 1e-9)]
+    for branches, change in (
+        (scaled, f"scale: {keys.scale:g} also multiplies the table's ratings"),
+        (raised, f"min_margin raises {len(raised)} of the table's ratings"),
+    ):
+        for branch in branches[:1]:
+            example = f"{grid.branches.name[branch]} has {final[branch]:.5g} MVA, not {given[branch]:.5g}"
+            yield table.note(f"grid.ratings.{change}. {example}.", ratings[branch].line)
+
+
+def _stated_unit(table: Table, column: str) -> str | None:
+    heading = table.heading(column)
+    name, unit, unknown = read_heading(heading, _SIZES)
+    is_current = not _CURRENTS.isdisjoint(name.split("_"))
+    if unit == "a" and not (is_current or "current" in name or "/" in heading or "in" in words(heading)):
+        # MATPOWER's three ratings are called A, B and C, and are in MVA.
+        bare, lettered = heading[-1] in "aA", any(words(other) == [*words(name), "b"] for other in table.headings)
+        if bare and (lettered or name == "rate"):
+            return None
+        if bare or lettered:
+            raise table.refusal(f"{heading} could be in amperes, or be rating A. Add (amps) or (MVA) to the heading.")
+    return table.unit(column, _SIZES, _EXAMPLE) if unit or unknown or is_current else None
+
+
+def _unit_of_row(table: Table, line: int, stated: str | None) -> str:
+    written = table.text(line, "unit") if "unit" in table.places else ""
+    if not written:
+        return stated or "mva"
+    if (own := " ".join(words(written))) not in _SIZES:
+        raise InputError(f"{written} is not a unit of a rating. Write {_EXAMPLE}.")
+    if stated and (_SIZES[own], own in _KA) != (_SIZES[stated], stated in _KA):
+        raise InputError(f"the unit is {written} here, and another in the heading. Take it out of the heading.")
+    return own
