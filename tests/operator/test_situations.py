@@ -6,6 +6,7 @@ from statistics import NormalDist
 import pytest
 from support import feeders, of_kind, play, two_lines
 
+import cosim
 from cosim_agents import Cognition, Situation
 from cosim_agents.operator.intent import Intent
 
@@ -24,6 +25,15 @@ def test_a_task_of_restoration_is_one_more_goal_than_the_open_alarms(tmp_path, a
     )
     goals = [(event.detail, event.value) for event in of_kind(play({**scenario, "restoration": True}), "record")]
     assert goals == [*[("alarm", alarms)] * alarms, ("reclose", alarms + 1)]
+
+
+def test_a_stored_run_with_fuzzy_rules_of_its_own_can_be_run_again():
+    system = {
+        "inputs": {"hour": {"any": {"falling": [30, 40]}}},
+        "rules": [{"if": {"hour": "any"}, "then": "deficient"}],
+    }
+    results = cosim.run(two_lines(operator={"fuzzy": {"organisation": system}}), runs=1)
+    assert "organisation=deficient" in cosim.rerun(results, 0).set_index("kind").detail["assessment"]
 
 
 def by_equation_4(lower, upper, composite):

@@ -2,7 +2,7 @@
 
 import math
 from itertools import pairwise
-from typing import Annotated, Literal, Self, get_args
+from typing import Annotated, Any, Literal, Self, get_args
 
 from pydantic import Field, model_validator
 
@@ -64,6 +64,13 @@ class RuleKeys(Section):
     """A set for each of some inputs. All must hold."""
     then: Label
     """A level of the CPC."""
+
+    @classmethod
+    def expand(cls, value: Any) -> Any:
+        # Manifests have the field's name in place of `if`, and are loaded again as scenarios.
+        if isinstance(value, dict) and value.keys() == {"when", "then"}:
+            return {"if": value["when"], "then": value["then"]}
+        return value
 
 
 class FuzzyKeys(Section):
