@@ -35,7 +35,8 @@ def test_the_centroid_is_that_of_a_fine_sum_for_any_shapes():
 
 def test_a_gap_in_the_rules_is_an_error_and_never_the_previous_answer():
     box = FuzzySet(2, 2, 3, 3)
-    system = FuzzySystem({"x": {"low": triangle(0, 1, 2)}}, {"box": box}, (0, 10), (Rule({"x": "low"}, "box"),))
+    output = {"box": box, "of no rule": rising(5, 6)}
+    system = FuzzySystem({"x": {"low": triangle(0, 1, 2)}}, output, (0, 10), (Rule({"x": "low"}, "box"),))
     assert system.infer({"x": 1.5}).score == pytest.approx(2.5)
     with pytest.raises(ValueError, match="no rule fires"):
         system.infer({"x": 5})
