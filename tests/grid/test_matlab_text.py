@@ -8,6 +8,7 @@ import pytest
 from cosim.files.errors import InputError
 from cosim.grid.formats import matlab_expressions, matlab_tokens
 from cosim.grid.formats.matlab_statements import interpret
+from cosim.grid.formats.matpower_case import refuse_unreadable
 
 TABLE = "t = [1 2 3; 4 5 6];\n"
 
@@ -18,7 +19,7 @@ def variables(text):
 
 def problems(text):
     with pytest.raises(InputError) as caught:
-        variables(text)
+        refuse_unreadable(variables(text).values())
     return caught.value.problems
 
 
@@ -55,6 +56,29 @@ def problems(text):
         (TABLE + "x = t; x(end + 1, 2) = 7", [[1, 2, 3], [4, 5, 6], [0, 7, 0]]),
         (TABLE + "x = t; x(1, :) = []; x(:, 2) = []", [[4, 6]]),
         (TABLE + "x = t; t(1, 1) = 9", [[1, 2, 3], [4, 5, 6]]),
+        ("x = ones(2, 1) * [2 0 3]", [[2, 0, 3], [2, 0, 3]]),
+        (TABLE + "x = t * t'", [[14, 32], [32, 77]]),
+        (TABLE + "x = diag([1 10]) * t * eye(3, 2)", [[1, 2], [40, 50]]),
+        (TABLE + "x = diag(t)", [[1], [5]]),
+        ("x = [repmat([1 2], 2, 1) repmat(3, [2 1]) repmat(4, 2)]", [[1, 2, 3, 4, 4], [1, 2, 3, 4, 4]]),
+        ("x = kron([1; 2], [3 4])", [[3, 4], [6, 8]]),
+        (TABLE + "x = [reshape(t, 3, 2) reshape(t, [], 2)]", [[1, 5, 1, 5], [4, 3, 4, 3], [2, 6, 2, 6]]),
+        (TABLE + "x = [zeros(size(t)) ones(2) Inf(2, 1)]", [[0, 0, 0, 1, 1, np.inf]] * 2),
+        (TABLE + "[m, n] = size(t); x = [m n length(t) numel(t) length(zeros(0, 4))]", [[2, 3, 3, 6, 0]]),
+        (TABLE + "x = [sum(t) sum(t, 2)' sum(sum(t)) sum([1; 2])]", [[5, 7, 9, 6, 15, 21, 3]]),
+        (TABLE + "x = [max(t) min(t, [], 2)' max([1 NaN]) min([1 5 NaN], 3)]", [[4, 5, 6, 1, 4, 1, 1, 3, 3]]),
+        ("x = [round([0.5 2.5 -2.5 0.49999999999999994]) fix(-1.5) floor(-1.5)]", [[1, 3, -3, 0, -1, -2]]),
+        (TABLE + "x = [t(2) t(end) t([1; 3])' t(:)' t(end, 1)]", [[4, 6, 1, 2, 1, 4, 2, 5, 3, 6, 4]]),
+        ("r = [7 8 9]; c = r'; x = [r([1; 3]); c([1 3])'; r([1 2; 3 1])]", [[7, 9], [7, 9], [7, 8], [9, 7]]),
+        (TABLE + "x = t; x(:) = 1:6; x(end) = 0", [[1, 3, 5], [2, 4, 0]]),
+        ("x(2) = 1; x(end + 1) = 5", [[0, 1, 5]]),
+        ("x = [1; 2]; x(4) = 5", [[1], [2], [0], [5]]),
+        ("s.c(2, :) = [1; 2]; x = s.c", [[0, 0], [1, 2]]),
+        ("x(:, 2) = [1 2 3]", [[0, 1], [0, 2], [0, 3]]),
+        ("x = []; x(:, 1:2) = [1 2; 3 4; 5 6]", [[1, 2], [3, 4], [5, 6]]),
+        ("s = struct('a', 1, 'b', [2 3]); s = rmfield(s, 'a'); x = s.b", [[2, 3]]),
+        ("clear all; close all; clc; x = 1; disp('x is 1'); fprintf('%d\\n', x)", [[1]]),
+        ("x = oops(1); x = 2", [[2]]),
         ("a.b.c = 1; d = a; d.b.c = 2; x = [a.b.c d.b.c]", [[1, 2]]),
         ("define_constants; x = [PD BR_STATUS ANGMIN PF PC1 MU_PMAX COST]", [[3, 11, 12, 14, 11, 22, 5]]),
         ("[a, ~, b c, d, e] = idx_bus; x = [a b c d e]", [[1, 3, 4, 1, 2]]),
@@ -82,7 +106,8 @@ def test_texts_may_hold_anything():
     "statement",
     [
         "mpc = loadcase('case9');",
-        "disp('hello')",
+        "system('touch x')",
+        "error('not finished')",
         "clear t",
         "for k = 1:2, t(k, 1) = 0; end",
         "t(t(:, 1) > 1, 2) = 0;",
@@ -90,13 +115,22 @@ def test_texts_may_hold_anything():
         "if 0, t = 0;",
         "end",
         "t += 1;",
-        "t(2) = 0;",
+        "t(7) = 0;",
+        "t(2) = [];",
+        "t(1:2) = [1 2 3];",
         "t(0, 1) = 0;",
         "t(:, 1) = [1 2 3];",
         "t(1, 1) = [];",
         "t.field = 1;",
         "x = t(3, 1);",
-        "x = t * t';",
+        "x = t * t;",
+        "x = repmat(t, 1e4, 1e4);",
+        "x = kron(1:1e4, 1:1e4);",
+        "x = ones(1e4, 1) * ones(1, 1e4);",
+        "x = reshape(t, 4, []);",
+        "x = sum(t, 3);",
+        "x = round(t, 2);",
+        "x = ones(2, 2, 2);",
         "x = 1 / t;",
         "x = t ^ 2;",
         "x = t + [1 2];",
@@ -113,7 +147,7 @@ def test_texts_may_hold_anything():
         "x = zeros(1e6, 1e6);",
         "x = 1:1e12;",
         "t(1e7, 1e7) = 1;",
-        "[a, b] = size(t);",
+        "[a, b] = max(t);",
     ],
 )
 def test_what_is_outside_the_subset_is_refused_with_its_line_and_the_way_out(statement):
@@ -143,7 +177,8 @@ def test_ragged_rows_are_all_reported():
         ("x = " + "(" * 5000 + "1" + ")" * 5000, "nested"),
         ("x = " + "[" * 5000, "nested"),
         ("t = 1; x = " + "t(1, " * 5000, "nested"),
-        ("x" + ".a" * 5000 + " = 1", "not an assignment"),
+        ("x = 1; x" + ".a" * 5000 + " = 1", "not an assignment"),
+        ("t = -ones(99);" + "x = sqrt(t);" * 20 + "x = 1;", "compute over"),
         ("x = [1 2];" + "x = [x x];" * 40, "compute over"),
         ("x = 1;" * 10_000, "words, rows and symbols"),
     ],

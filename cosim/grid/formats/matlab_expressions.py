@@ -5,12 +5,29 @@ from collections.abc import Callable
 
 import numpy as np
 
+from cosim.files.errors import InputError
 from cosim.grid.formats import matlab_arithmetic as arithmetic
 from cosim.grid.formats.matlab_arithmetic import Subscript, matrix
+from cosim.grid.formats.matlab_functions import FUNCTIONS, call
 from cosim.grid.formats.matlab_tokens import Tokens
-from cosim.grid.formats.matlab_values import MAX_DEPTH, Cell, Matrix, Refused, Struct, Value, scalar
+from cosim.grid.formats.matlab_values import (
+    MAX_DEPTH,
+    Cell,
+    Exhausted,
+    Matrix,
+    Refused,
+    Struct,
+    Unreadable,
+    Value,
+    scalar,
+)
 
 MAX_NUMBERS_MADE = 250_000_000  # by all statements together, which bounds both time and memory
+
+_DECIMAL_COMMAS = (
+    "this row seems to have decimal commas. "
+    "Write decimals with a point, or put a space after each comma that separates two values."
+)
 
 _Rows = list[tuple[int, list[Value]]]  # each with its line
 
@@ -35,14 +52,21 @@ class Evaluator:
         self._in_list = outer
         return bounds[0] if len(bounds) == 1 else self.counted(arithmetic.span(bounds))
 
+    def forget_statement(self) -> None:
+        """After one that was given up halfway."""
+        self._in_list, self._end = False, None
+
     def subscripts(self, table: Matrix) -> list[Subscript]:
         return [None if argument is None else matrix(argument) for argument in self._arguments(table)]
 
     def counted(self, made: Matrix) -> Matrix:
-        self._numbers_made += made.numbers.size
-        if self._numbers_made > MAX_NUMBERS_MADE:
-            raise Refused(f"the statements up to here compute over {MAX_NUMBERS_MADE:,} numbers")
+        self._spend(made.numbers.size)
         return made
+
+    def _spend(self, numbers: int) -> None:
+        self._numbers_made += numbers
+        if self._numbers_made > MAX_NUMBERS_MADE:
+            raise Exhausted(f"the statements up to here compute over {MAX_NUMBERS_MADE:,} numbers")
 
     def _sum(self) -> Value:
         tokens = self._tokens
@@ -71,7 +95,8 @@ class Evaluator:
         while self._tokens.accept("^", ".^", "'", ".'"):
             operator = self._tokens.last.kind
             if operator.endswith("'"):
-                value = Matrix(matrix(value).numbers.T)
+                self._spend(sum(map(len, value.rows)) if isinstance(value, Cell) else 0)
+                value = arithmetic.transposed(value)
             elif signed_exponent:
                 raise Refused("a power of a power with a sign needs parentheses")
             else:
@@ -80,7 +105,10 @@ class Evaluator:
         return value
 
     def _combine(self, operator: str, left: Value, right: Value) -> Matrix:
-        return self.counted(arithmetic.combine(operator, matrix(left), matrix(right)))
+        # Counted beforehand, since an operation that is refused may have cost as much as one that is not.
+        rows, columns = map(max, matrix(left).numbers.shape, matrix(right).numbers.shape)
+        self._spend(min(rows * columns, arithmetic.MAX_NUMBERS))
+        return arithmetic.combine(operator, matrix(left), matrix(right))
 
     def _operand(self) -> Value:
         tokens = self._tokens
@@ -105,20 +133,20 @@ class Evaluator:
             return self._part_of(self._variables[name])
         if name == "end" and self._end is not None:
             return scalar(self._end)
-        if name in arithmetic.NAMED_NUMBERS and not self._follows("("):
-            return scalar(arithmetic.NAMED_NUMBERS[name])
-        if name not in arithmetic.FUNCTIONS:
+        if name not in FUNCTIONS:
             raise Refused(f"{name} is neither defined above nor one of the supported functions")
-        result = arithmetic.call(name, self._arguments(None) if self._follows("(") else [])
+        result = call(name, self._arguments(None) if self._follows("(") else [])
         return self.counted(result) if isinstance(result, Matrix) else result
 
     def _part_of(self, value: Value) -> Value:
-        while self._follows("."):
+        while self._follows(".") and not isinstance(value, Unreadable):
             self._tokens.take()
             name = self._tokens.expect("name").text
             if not isinstance(value, dict) or name not in value:
                 raise Refused(f"the field {name} is not defined above")
             value = value[name]
+        if isinstance(value, Unreadable):
+            raise InputError(*value.problems)
         if self._follows("("):
             return self.counted(arithmetic.select(matrix(value), self.subscripts(matrix(value))))
         return value
@@ -132,8 +160,11 @@ class Evaluator:
             if arguments:
                 tokens.expect(",")
             if indexed is not None:
-                self._end = indexed.numbers.shape[min(len(arguments), 1)]
-            arguments.append(None if tokens.accept(":") else self.expression())
+                alone = not arguments and tokens.is_last_argument()
+                self._end = indexed.numbers.size if alone else indexed.numbers.shape[min(len(arguments), 1)]
+                self._spend(self._end)
+            arguments.append(argument := None if tokens.accept(":") else self.expression())
+            self._spend(argument.numbers.size if isinstance(argument, Matrix) else 0)
         self._end = outer_end
         return arguments
 
@@ -150,7 +181,9 @@ class Evaluator:
             token = tokens.next
             if token.kind == "end of file":
                 raise Refused(f"the {opening.text} of line {opening.line} is never closed")
-            if token.row is not None:
+            if token.kind == "decimal commas":
+                self._report(_DECIMAL_COMMAS, tokens.take().line)
+            elif token.row is not None:
                 tokens.take()
                 rows.append((token.line, [Matrix(token.row)]))
             elif not tokens.accept(";", "\n"):

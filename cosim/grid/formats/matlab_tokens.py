@@ -31,7 +31,7 @@ _ENDS_A_VALUE = ("name", "number", "text", ")", "]", "}", "'", ".'")
 
 
 class Token(NamedTuple):
-    kind: str  # name, number, text, row, end of file, or the symbol itself
+    kind: str  # name, number, text, row, decimal commas (in a row), end of file, or the symbol itself
     text: str
     line: int
     spaced: bool = False  # whether white space comes before it, which within brackets separates values
@@ -44,7 +44,7 @@ class Tokens:
 
     def __init__(self, text: str, path: Path) -> None:
         self._tokens: list[Token] = []
-        self._index = 0
+        self.place = 0
         for token in _scan(text, path):
             self._tokens.append(token)
             if len(self._tokens) > MAX_TOKENS:
@@ -52,13 +52,29 @@ class Tokens:
                 raise InputError(Problem(message, path))
         self.next = self.last = self._tokens[0]
 
+    def __iter__(self) -> Iterator[Token]:
+        """All of the file's, wherever we are."""
+        return iter(self._tokens)
+
     def after_next(self) -> Token:
-        return self._tokens[min(self._index + 1, len(self._tokens) - 1)]
+        return self._tokens[min(self.place + 1, len(self._tokens) - 1)]
 
     def take(self) -> Token:
         self.last, self.next = self.next, self.after_next()
-        self._index += 1
+        self.place = min(self.place + 1, len(self._tokens) - 1)
         return self.last
+
+    def return_to(self, place: int) -> None:
+        self.place, self.next, self.last = place, self._tokens[place], self._tokens[max(place - 1, 0)]
+
+    def is_last_argument(self) -> bool:
+        """Whether the bracket that we are within closes before any comma of its own."""
+        place, depth = self.place, self.next.depth
+        while (token := self._tokens[place]).kind != "end of file":
+            if token.depth <= depth and token.kind in (",", ")", "]", "}"):
+                break
+            place += 1
+        return token.kind != ","
 
     def accept(self, *kinds: str) -> bool:
         found = self.next.kind in kinds
@@ -83,8 +99,8 @@ def _scan(text: str, path: Path) -> Iterator[Token]:
     while position < len(text):
         within = brackets[-1] if brackets else ""
         starts_row = within == "[" and previous in ("[", ";", "\n")
-        if starts_row and (words := _plain_row(text, position)) and (row := _numbers(words, path, line)) is not None:
-            yield Token("row", "", line, True, len(brackets), row)
+        if starts_row and (words := _plain_row(text, position)) and (row := _numbers(words)) is not None:
+            yield Token("decimal commas" if _has_decimal_commas(words) else "row", "", line, True, len(brackets), row)
             position, previous = position + len(words), "row"
             continue
 
@@ -108,7 +124,7 @@ def _scan(text: str, path: Path) -> Iterator[Token]:
             elif previous in (")", "]", "}") and brackets:
                 brackets.pop()
         line += word.count("\n")
-    yield Token("end of file", "", line)
+    yield Token("end of file", "", line, depth=len(brackets))
 
 
 def _plain_row(text: str, position: int) -> str:
@@ -117,16 +133,15 @@ def _plain_row(text: str, position: int) -> str:
     return match.group() if match and text.startswith((";", "\n", "%", "]"), match.end()) else ""
 
 
-def _numbers(row: str, path: Path, line: int) -> Floats | None:
+def _has_decimal_commas(row: str) -> bool:
+    """MATLAB would read 0,05 as two numbers and shift the columns after it, in silence if every row is alike."""
+    return "," in row and len(words := row.split()) >= 5 and all(map(_DECIMAL_COMMA.fullmatch, words))
+
+
+def _numbers(row: str) -> Floats | None:
     """None where the row is more than a list of numbers, as `1 - 2` is."""
-    if "," in row:
-        words = row.split()
-        # MATLAB would read 0,05 as two numbers and shift the columns after it, in silence if every row is alike.
-        if len(words) >= 5 and all(map(_DECIMAL_COMMA.fullmatch, words)):
-            remedy = "Write decimals with a point, or put a space after each comma that separates two values."
-            raise InputError(Problem(f"this row seems to have decimal commas. {remedy}", path, line))
-        if _MISSING_VALUE.search("," + row):
-            return None
+    if "," in row and _MISSING_VALUE.search("," + row):
+        return None
     try:
         numbers = list(map(float, row.replace(",", " ").split()))
     except ValueError:

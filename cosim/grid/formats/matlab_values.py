@@ -5,6 +5,7 @@ from typing import TypeAlias
 
 import numpy as np
 
+from cosim.files.errors import Problem
 from cosim.grid.model import Floats, Ints
 
 MAX_DEPTH = 40  # of brackets, cells or structs within one another
@@ -33,8 +34,15 @@ class Opaque:
     """Something that a case never needs, such as a function handle or complex numbers."""
 
 
+@dataclass(frozen=True)
+class Unreadable:
+    """What a statement that could not be worked out has set. It is a fault only where the case needs it."""
+
+    problems: tuple[Problem, ...]
+
+
 Struct: TypeAlias = dict[str, "Value"]
-Value: TypeAlias = Matrix | Cell | Opaque | str | Struct
+Value: TypeAlias = Matrix | Cell | Opaque | Unreadable | str | Struct
 
 
 def scalar(number: float) -> Matrix:
@@ -51,3 +59,7 @@ def is_empty(value: Value) -> bool:
 
 class Refused(Exception):
     """Why a part of a file cannot be read, as a clause. Whoever catches it adds the place and the remedy."""
+
+
+class Exhausted(Refused):
+    """The file as a whole asks for too much, so reading on is of no use."""

@@ -7,6 +7,7 @@ from cosim.files.text import read_bytes, read_text
 from cosim.grid.formats.matlab_binary import load_variables
 from cosim.grid.formats.matlab_statements import interpret
 from cosim.grid.formats.matlab_values import Struct
+from cosim.grid.formats.matpower_case import refuse_unreadable
 from cosim.grid.formats.matpower_columns import CONSTANTS
 from cosim.grid.formats.matpower_grid import grid_from
 from cosim.grid.model import Grid
@@ -30,6 +31,7 @@ def read_mat(path: Path) -> Grid:
 
 def _returned_case(variables: Struct, outputs: tuple[str, ...], path: Path) -> Struct:
     first = variables.get(outputs[0])
+    refuse_unreadable([first])
     if isinstance(first, dict):
         return first
     if len(outputs) < 4:
@@ -42,10 +44,12 @@ def _returned_case(variables: Struct, outputs: tuple[str, ...], path: Path) -> S
 
 
 def _case_among(variables: Struct, path: Path) -> Struct:
-    if isinstance(mpc := variables.get("mpc"), dict):
+    refuse_unreadable([mpc := variables.get("mpc")])
+    if isinstance(mpc, dict):
         return mpc
     if "bus" in variables:
         return variables
+    refuse_unreadable(variables.values())  # any of them may be the case
     cases = {name: value for name, value in variables.items() if isinstance(value, dict) and "bus" in value}
     if len(cases) > 1:
         message = f"the file holds several cases: {', '.join(list(cases)[:10])}. Name the one to use mpc."

@@ -1,13 +1,13 @@
 """A MATPOWER case as tables of the right shape, and a list of what is wrong with them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
 
 from cosim.files.errors import InputError, Problem
-from cosim.grid.formats.matlab_values import Matrix, Struct, is_empty
+from cosim.grid.formats.matlab_values import Matrix, Struct, Unreadable, Value, is_empty
 from cosim.grid.formats.matpower_columns import BUS_I, BUS_TYPE, F_BUS, GEN_BUS, HEADINGS, ISOLATED, T_BUS
 from cosim.grid.model import MAX_BUSES, Bools, Floats
 
@@ -66,6 +66,7 @@ class Case:
 
 def case_from(fields: Struct, findings: Findings) -> Case:
     """Raises where a table is missing or misshapen, since its values then mean nothing."""
+    refuse_unreadable(fields.get(name) for name in ("version", "baseMVA", *HEADINGS))
     for name in ("baseMVA", "bus", "gen", "branch"):
         if name not in fields:
             spelling = " Letter case matters." if name.casefold() in map(str.casefold, fields) else ""
@@ -79,6 +80,11 @@ def case_from(fields: Struct, findings: Findings) -> Case:
     if not usable:
         findings.raise_if_any()
     return Case(base_mva, bus, gen, branch, gencost)
+
+
+def refuse_unreadable(values: Iterable[Value | None]) -> None:
+    if problems := [problem for value in values if isinstance(value, Unreadable) for problem in value.problems]:
+        raise InputError(*sorted(problems, key=lambda problem: problem.line or 0))
 
 
 def _check_version(fields: Struct, findings: Findings) -> None:
