@@ -1,5 +1,6 @@
 """Reading an analysis, checking it, and handing it to its method."""
 
+import warnings
 from collections.abc import Mapping
 from os import PathLike, fspath
 from typing import Any
@@ -7,7 +8,7 @@ from typing import Any
 from cosim.analyses.keys import Analysis
 from cosim.analyses.layout import Block
 from cosim.analyses.methods import METHODS, method
-from cosim.files.errors import InputError, suggest
+from cosim.files.errors import InputError, InputWarning, suggest
 from cosim.files.schema import MAX_PROBLEMS, validated
 from cosim.files.tree import Document, Place, as_tree, fold
 from cosim.files.yaml import read_yaml
@@ -22,7 +23,10 @@ def assess(source: Source = None, /, **keys: Any) -> dict[str, Any]:
 
     Keywords change the source as `--set` does. Returns what `cosim assess --json` prints, or raises InputError.
     """
-    return analyse(source, keys)
+    result = analyse(source, keys)
+    for note in result.get("notes", ()):
+        warnings.warn(note, InputWarning, stacklevel=2)
+    return result
 
 
 def analyse(source: Source, changes: Changes) -> dict[str, Any]:

@@ -15,6 +15,7 @@ from cosim.scenario.keys.grid import GridKeys
 from cosim.scenario.keys.horizon import LoadKeys
 from cosim.scenario.keys.top import Settings
 from cosim.scenario.posts import Post, read_posts
+from cosim.scenario.procedures import saturated_procedures
 from cosim.scenario.profile import Profile, plan_dispatch, read_profile
 from cosim.scenario.rates import Rates, read_ramps, read_rates
 from cosim.scenario.rating_table import rating_notes, read_ratings
@@ -70,6 +71,7 @@ class SetupBuilder:
             settings, case, substations, script, posts, rates, ramps, profile, plan if redispatched else None, document
         )
         self.notes += [*case.notes, *notes, *_warnings(setup)]
+        self.notes += saturated_procedures(settings, posts, inputs, document)
         return setup
 
     def in_passing(self) -> "SetupBuilder":

@@ -13,7 +13,8 @@ from cosim.files.values import Name, Word
 from cosim.hra import error_models
 from cosim.hra.cream import FUNCTIONS, Function
 from cosim.scenario.builtin import builtin_procedures
-from cosim.tasks.person import Person
+from cosim.tasks import saturation
+from cosim.tasks.person import Conditions, Person
 from cosim.tasks.reading import read_task
 from cosim.tasks.walk import Walk
 from cosim_agents import Cognition, Duration, Situation
@@ -52,8 +53,12 @@ class Procedure(Cognition):
         assert self._context is not None
         sim, alarm, person = operator.model, case.alarm, self._context.prepared
         walk, console = Walk(person), Console(operator, case, work, "hSelect" in person.model.actions)
+        saturated = None
         for _ in range(MOST_STEPS):
             cpc_sum = _cpc_sum(operator.impression(case))
+            conditions = Conditions.of(cpc_sum, self.parameters.errors)
+            if saturated is None and (saturated := saturation.saturated_sum(person.model, conditions)) is not None:
+                self.record(saturation.RECORD, saturated)
             # Keyed by where the procedure stands, so that taking one slip out leaves the others where they were.
             draw = partial(sim.dice.slip, f"procedure {list(walk.values.values())}", alarm.name)
             step = walk.step(console.inputs(), cpc_sum, self.parameters.errors, draw)

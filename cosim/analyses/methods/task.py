@@ -14,6 +14,7 @@ from cosim.scenario.variants import variant_documents
 from cosim.tasks import prism
 from cosim.tasks.chain import Chain
 from cosim.tasks.diagram import diagram
+from cosim.tasks.saturation import saturation_notes
 
 _SHARED = ("method", "exact", "samples", "export")  # besides those that no variant of a scenario may change either
 _SHOWN_ERRORS = 5
@@ -32,13 +33,18 @@ def compute(keys: Keys, document: Document) -> dict[str, Any]:
     written = _export({name: own[:2] for name, own in prepared.items()}, keys, document)
     checked = {name: check(*own) for name, own in prepared.items()}
     baseline = keys.baseline or next(iter(checked))
+    notes = [
+        f"in {name}, {note}" if keys.variants else note
+        for name, (chain, *_) in prepared.items()
+        for note in saturation_notes(chain.system.model, chain.conditions)
+    ]
     if not keys.variants:
-        return {**checked[baseline].result, "written": written}
+        return {**checked[baseline].result, "written": written, "notes": notes}
     variants = {
         name: {**own.result, "differences": {} if name == baseline else differences(own, checked[baseline], keys)}
         for name, own in checked.items()
     }
-    return {"baseline": baseline, "variants": variants, "written": written}
+    return {"baseline": baseline, "variants": variants, "written": written, "notes": notes}
 
 
 def _export(variants: dict[str, tuple[Chain, Keys]], keys: Keys, document: Document) -> list[str]:
@@ -71,6 +77,8 @@ def describe(result: dict[str, Any]) -> list[Block]:
     interval = () if exact else ("low", "high")
     columns = ("probability", *interval, *(["undecided"] if any(own["undecided"] for *_, own in found) else []))
     blocks: list[Block] = [Table(title, headings, (*map(str.title, columns),), [row(*own, *columns) for own in found])]
+    if result["notes"]:
+        blocks.append(Facts("Warnings", {str(number): note for number, note in enumerate(result["notes"], 1)}))
     compared = [(variant, *pair) for variant, each in variants.items() for pair in each.get("differences", {}).items()]
     if rows := [row(*own, "mean", *interval) for own in compared]:
         numbers = ("Difference", *map(str.title, interval))
