@@ -1,16 +1,15 @@
 """A load profile, and the dispatch that is planned for it."""
 
+import math
 from contextlib import suppress
 from dataclasses import dataclass
-from datetime import datetime
-from itertools import pairwise
 
 import numpy as np
 
 from cosim.files.errors import InputError
-from cosim.files.table import Table, read_table
+from cosim.files.times import DAY_S
 from cosim.files.tree import Document, fold
-from cosim.files.values import LONGEST_S, format_duration
+from cosim.files.values import LONGEST_S, format_duration, format_time_of_day
 from cosim.grid.model import Floats, Ints
 from cosim.grid.schedule import Plan
 from cosim.grid.state import State
@@ -18,18 +17,25 @@ from cosim.scenario import rts
 from cosim.scenario.case import Case, base_case
 from cosim.scenario.inputs import InputFile, Inputs
 from cosim.scenario.keys.horizon import LoadKeys
+from cosim.scenario.keys.top import Settings
+from cosim.scenario.load_table.reader import Loads, read_loads
+from cosim.scenario.load_table.series import MAX_STEPS
+from cosim.scenario.load_table.units import WHOLE
 
 PLANNED_LEVELS = 6
-_WHOLE_GRID = {"factor": ("load_factor", "pu"), "percent": (), "mw": ("load_mw", "demand_mw"), "load": ("demand",)}
-_TIME = {"time": ("timestamp", "datetime", "date_time"), "period": ("hour",), "day": ()}
+MAX_STEPS_IN_A_RUN = 10_000_000
 
 
 @dataclass(frozen=True, eq=False)
 class Profile:
+    """It begins at a midnight, and repeats."""
+
     step_s: float
     factors: Floats  # of the base case's load, by step and group of buses
     group_of_bus: Ints
     total_mw: Floats  # by step
+    notes: tuple[str, ...] = ()
+    part_of_day_s: tuple[float, float] | None = None  # all that its table covers, if that cannot repeat day by day
 
     @classmethod
     def flat(cls, base: State) -> "Profile":
@@ -43,62 +49,85 @@ class Profile:
 def read_profile(keys: LoadKeys, case: Case, inputs: Inputs, document: Document) -> Profile | None:
     if keys.profile is None:
         return None
+    notes, part_s = list[str](), None
     if fold(keys.profile) == "rts":
         step_s, factors, groups = 3600.0, rts.load_factors()[:, None], np.zeros(len(case.grid.buses), np.intp)
+        factors = factors * (keys.peak or 1)
     else:
-        step_s = keys.step
-        factors, groups = _from_table(inputs.file(keys.profile, document.place("load", "profile")), keys, case)
-    return Profile(step_s, factors, groups, factors @ np.bincount(groups, case.base.demand_mva.real, factors.shape[1]))
+        file = inputs.file(keys.profile, document.place("load", "profile"))
+        loads, factors, groups = _from_table(file, keys, case, notes)
+        step_s, factors, part_s = _from_midnight(loads, factors, notes)
+    total_mw = factors @ np.bincount(groups, case.base.demand_mva.real, factors.shape[1])
+    return Profile(step_s, factors, groups, total_mw, tuple(notes), part_s)
 
 
-def _from_table(file: InputFile, keys: LoadKeys, case: Case) -> tuple[Floats, Ints]:
+def _from_table(file: InputFile, keys: LoadKeys, case: Case, notes: list[str]) -> tuple[Loads, Floats, Ints]:
     load_mw, area_of_bus = case.base.demand_mva.real / case.keys.load_scale, case.grid.buses.area
-    areas = {f"area {area}": (area,) for area, mw in zip(area_of_bus, load_mw, strict=True) if area and mw > 0}
-    expected = "factor, percent or mw" + (f", or each area: {', '.join(a for (a,) in areas.values())}" if areas else "")
-    table = read_table(file.path, file.content, _WHOLE_GRID | _TIME | areas, expected, least=1)
-    columns = [column for column in _WHOLE_GRID if column in table.places]
-    groups = np.zeros(len(load_mw), np.intp)
-    if areas and not columns and areas.keys() <= table.places.keys():
-        columns = list(areas)
-        groups = np.array([columns.index(f"area {a}") if f"area {a}" in areas else 0 for a in area_of_bus])
+    areas = list(dict.fromkeys(area for area, mw in zip(area_of_bus, load_mw, strict=True) if area and mw > 0))
+    loads, groups = read_loads(file, keys, areas, notes), np.zeros(len(load_mw), np.intp)
+    if loads.by_area:
+        groups = np.array([areas.index(area) if area in areas else 0 for area in area_of_bus])
         if any(mw > 0 and not area for area, mw in zip(area_of_bus, load_mw, strict=True)):
-            raise table.refusal("some loads of the case are in no area. Give one column for the whole grid.")
-    elif len(columns) != 1:
-        raise table.refusal(f"it is not clear which column is the load. Give one of {expected}.")
-    values = np.zeros((len(table.rows), len(columns)))
-    for row, line in enumerate(table.rows):
-        with table.checking(line):
-            values[row] = [table.number(line, column) for column in columns]
-    table.finish()
-    _check_steps(table, keys.step)
-    unit = keys.unit or (columns[0] if columns[0] in ("factor", "percent") else "mw")
-    factors = values / (np.bincount(groups, load_mw).clip(1e-9) if unit == "mw" else 100 if unit == "percent" else 1)
-    if not (factors.max(axis=0).min() > 0.1 and factors.max() < 10):
+            raise loads.table.refusal("some loads of the case are in no area. Give one column for the whole grid.")
+    group_mw = np.bincount(groups, load_mw).clip(1e-9)
+    factors = loads.values / WHOLE.get(loads.unit, group_mw)
+    if keys.peak and factors.any():
+        factors = factors * (keys.peak * group_mw.sum() / (factors @ group_mw).max())
+    elif not (factors.max(axis=0).min() > 0.1 and factors.max() < 10):
         peaks = ", ".join(f"{peak:.3g}" for peak in factors.max(axis=0))
-        raise table.refusal(f"read as {unit}, it peaks at {peaks} times the case's load. Say what it is in load.unit.")
-    return factors, groups
+        remedy = "Say what it is in load.unit, or scale it to the case with load.peak: 100%."
+        raise loads.table.refusal(f"read as {loads.unit}, it peaks at {peaks} times the case's load. {remedy}")
+    return loads, factors, groups
 
 
-def _check_steps(table: Table, step_s: float) -> None:
-    """Rows are taken as consecutive steps, so a table that shows otherwise is refused."""
-    remedy = f"but load.step is {format_duration(step_s)}. Set it, or mend the table."
-    with suppress(ValueError, TypeError):  # times in a form that we do not know are not checked
-        if "time" in table.places:
-            cells = {line: str(row[table.places["time"]]).strip() for line, row in table.rows.items()}
-            times = [datetime.fromisoformat(cell) for cell in cells.values()]
-            if times[0].time() != datetime.min.time():
-                with table.checking(table.header_line):
-                    raise InputError(f"it begins at {times[0]:%H:%M}. Begin it at midnight, and set the run's start.")
-            for line, (before, time) in zip(list(cells)[1:], pairwise(times), strict=True):
-                with table.checking(line):
-                    if (gap_s := (time - before).total_seconds()) != step_s:
-                        raise InputError(f"this row is {gap_s:g} s after the one before, {remedy}")
-        if {"period", "day"} <= table.places.keys():
-            periods = len({table.text(line, "period") for line in table.rows})
-            if periods < len(table.rows) and periods * step_s != 86400:
-                with table.checking(table.header_line):
-                    raise InputError(f"its days have {periods} periods, {remedy}")
-    table.finish()
+def _from_midnight(loads: Loads, factors: Floats, notes: list[str]) -> tuple[float, Floats, tuple[float, float] | None]:
+    """The step and factors of a profile that puts each value at its time of day, however often it repeats."""
+    table, step_s, first_s = loads.table, loads.step_s, loads.first_s
+    span_s, per_day = len(factors) * step_s, round(DAY_S / step_s)
+    is_daily = math.isclose(span_s / DAY_S, round(span_s / DAY_S), rel_tol=0, abs_tol=1e-9)
+    if not is_daily and loads.has_days and span_s > DAY_S and math.isclose(per_day * step_s, DAY_S):
+        added = -len(factors) % per_day
+        factors, is_daily = np.concatenate([factors, factors[-per_day:][:added]]), True
+        fault = f"it falls short of whole days by {format_duration(added * step_s)}"
+        notes.append(table.note(f"{fault}. Before it repeats, that time has the load of the day before."))
+    if first_s and is_daily:
+        fault = f"it begins at {format_time_of_day(first_s)}"
+        notes.append(
+            table.note(f"{fault}. Since it repeats, the time before that on its first day has the load of its end.")
+        )
+    parts = round(step_s * 1000) // math.gcd(round(step_s * 1000), round(first_s * 1000)) if first_s else 1
+    if parts > 60 or len(factors) * parts > MAX_STEPS:
+        remedy = "Round its times to the step."
+        raise table.refusal(f"its steps begin at {format_time_of_day(first_s)}, at odds with the clock. {remedy}")
+    factors = np.roll(factors.repeat(parts, axis=0), round(first_s * parts / step_s), axis=0)
+    return step_s / parts, factors, None if is_daily or not (first_s or loads.has_days) else (first_s, first_s + span_s)
+
+
+def check_profile(profile: Profile | None, settings: Settings, document: Document) -> list[str]:
+    """Refuses a profile that does not suit the run's start and duration, and returns its notes."""
+    if profile is None:
+        return []
+    place, notes = document.place("load", "profile"), list(profile.notes)
+    if (steps := settings.duration / profile.step_s) > MAX_STEPS_IN_A_RUN:
+        lasts = (
+            f"a run of {format_duration(settings.duration)} has {steps:,.0f} steps of {format_duration(profile.step_s)}"
+        )
+        remedy = "Use a longer step of the load, or a shorter duration."
+        raise InputError(place.problem(f"{lasts}, and the limit is {MAX_STEPS_IN_A_RUN:,}. {remedy}"))
+    if profile.part_of_day_s:
+        first_s, end_s = profile.part_of_day_s
+        start_s = math.inf if isinstance(settings.start, str) else settings.start + DAY_S * settings.load.start_day
+        if not first_s <= start_s <= end_s - settings.duration:
+            begins, lasts = format_time_of_day(first_s), format_duration(end_s - first_s)
+            covers = f"{settings.load.profile} begins at {begins} and lasts {lasts}"
+            if first_s:
+                raise InputError(
+                    place.problem(
+                        f"{covers}, and the run lies outside that. Set start and duration, or give whole days."
+                    )
+                )
+            notes.append(f"{covers}. The run goes beyond that, so it repeats, at other times of day.")
+    return notes
 
 
 def plan_dispatch(case: Case, profile: Profile | None) -> Plan:

@@ -16,7 +16,7 @@ from cosim.scenario.keys.horizon import LoadKeys
 from cosim.scenario.keys.top import Settings
 from cosim.scenario.posts import Post, read_posts
 from cosim.scenario.procedures import saturated_procedures
-from cosim.scenario.profile import Profile, plan_dispatch, read_profile
+from cosim.scenario.profile import Profile, check_profile, plan_dispatch, read_profile
 from cosim.scenario.rates import Rates, read_ramps, read_rates
 from cosim.scenario.rating_table import rating_notes, read_ratings
 from cosim.scenario.script import Script, read_script
@@ -60,6 +60,7 @@ class SetupBuilder:
             profile = read_profile(settings.load, case, inputs, document)
             self._loads[case, settings.load] = profile, plan_dispatch(case, profile)
         profile, plan = self._loads[case, settings.load]
+        notes += check_profile(profile, settings, document)
         for path, plug_in in settings.plug_ins():
             if plug_in.file:
                 inputs.file(plug_in.file, document.place(*path))

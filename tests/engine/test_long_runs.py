@@ -113,7 +113,6 @@ def test_random_starts_fall_evenly_on_day_and_night():
     ("text", "message"),
     [
         ("load\n0.9\n1.0\n", "Say what it is in load.unit"),
-        ("time,mw\n2026-01-01 00:00,100\n2026-01-01 00:15,110\n", "line 3: this row is 900 s after"),
         ("time,mw\n2026-01-01 08:00,100\n", "begins at 08:00"),
         ("factor,mw\n1,130\n", "not clear which column"),
         ("hour,mw\n1,100\n2,\n", "line 3: mw: an empty cell"),

@@ -2,10 +2,11 @@
 
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from cosim.files.schema import Section, written
-from cosim.files.values import Distinct, Duration, Name, Number, Percent, Whole, Word
+from cosim.files.tree import fold
+from cosim.files.values import Distinct, Duration, Factor, Name, Names, Number, Percent, Whole, Word
 from cosim.scenario.keys.delay import Delay
 from cosim.scenario.keys.events import FaultKind
 
@@ -16,17 +17,31 @@ class LoadKeys(Section):
     """Load that changes over time. `load: rts` is short for `{profile: rts}`."""
 
     profile: Name | None = None
-    """`rts` for the 52 weeks of the 1979 Reliability Test System, or a table. It begins at midnight, and repeats."""
-    unit: Annotated[Literal["mw", "factor", "percent"], Word] | None = None
+    """`rts` for the 52 weeks of the 1979 Reliability Test System, or a table. It repeats when it ends."""
+    column: Names = ()
+    """The table's column of the load, or in a table with a row for each zone, the zone. Several are added up."""
+    unit: Annotated[Literal["mw", "kw", "gw", "w", "mwh", "kwh", "gwh", "wh", "factor", "percent"], Word] | None = None
     """Of the table's values, where its headings do not tell. By default MW."""
-    step: Positive = written("1h")
-    """The time between the table's rows."""
+    peak: Annotated[Factor, Field(le=10)] | None = None
+    """Scales the profile so that its highest load is this share of the case's load, such as `100%`."""
+    step: Positive | None = None
+    """The time between the table's rows. By default its times give it; without times it is an hour."""
+    time_marks: Annotated[Literal["start", "end"], Word] | None = None
+    """Whether the table's times are the starts or the ends of its steps. By default the table tells."""
+    max_gap: Duration = written("1h")
+    """A gap in the table is interpolated up to this length, with a warning. A longer one is refused."""
     start_day: Annotated[Whole, Field(ge=0)] = 0
-    """A run begins this many days into the profile."""
+    """A run begins this many days after the first day of the profile."""
     redispatch_delay: Duration = written("10min")
     """From the loss or return of a unit, or the closing of a branch, to a new dispatch. An assumption."""
 
     _short_for = "profile"
+
+    @field_validator("step")
+    @classmethod
+    def _hourly_without_a_table(cls, step: float | None, info: ValidationInfo) -> float | None:
+        """So a manifest, which spells that hour out, sets no key in vain when it is loaded again."""
+        return step or (3600.0 if fold(info.data.get("profile") or "rts") == "rts" else None)
 
 
 class Rate(Section):

@@ -1,0 +1,1 @@
+"""A load export, as it was downloaded, becomes a value for each even step from midnight of its first day."""

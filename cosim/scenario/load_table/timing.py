@@ -1,0 +1,202 @@
+"""When each value of a load table begins, by the clock on the wall."""
+
+import re
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from cosim.files.dates import MONTHS, read_dates
+from cosim.files.errors import InputError
+from cosim.files.table import Table, as_text
+from cosim.files.times import DAY_S, Times, read_times
+from cosim.files.units import words
+from cosim.grid.model import Floats, Ints
+from cosim.scenario.load_table.layout import BEGINNING, ENDING, Layout, across_headings, counter_named
+
+_EXAMPLE = "Write it like 2024-03-04 14:30, or remove the row."
+
+
+@dataclass(frozen=True)
+class Marks:
+    """What a table says of the time of each value. There is `clock_s`, or `number`, or neither."""
+
+    line: Ints
+    day: Floats | None = None
+    is_dated: bool = False  # or else the days are merely counted
+    clock_s: Floats | None = None
+    number: Floats | None = None  # of its period
+    counts_hours: bool = False  # `clock_s` is from a column of hours, of which a day may have 23 or 25
+    end_s: Floats | None = None
+    offset_s: Floats | None = None
+    is_utc: bool = False
+    heading: str = ""  # of the finest column
+    ends: bool | None = None  # whether the times are those at which the steps end, if the table says so
+
+
+def read_marks(table: Table, layout: Layout, notes: list[str]) -> Marks:
+    marks, counters = Marks(np.fromiter(table.rows, np.intp, len(table.rows))), layout.counters
+    marks = _from_stamps(table, layout, marks, notes)
+    if marks.day is None and "day" in counters:
+        marks = _from_day_counter(table, counters, marks)
+    if layout.across:
+        return _for_each_column(table, layout.across, marks)
+    return _from_counters(table, counters, marks) if marks.clock_s is None else marks
+
+
+def _from_stamps(table: Table, layout: Layout, marks: Marks, notes: list[str]) -> Marks:
+    """Of several such columns, local time goes before UTC, and the start of an interval before its end."""
+    tops = {place: read_times(table.cells(place)[:500], _has_serials(table, place)) for place in layout.stamps}
+    ranked = sorted(
+        tops, key=lambda place: (_is_utc(table, place, tops[place]), _says_ends(table.heading(place)) is True)
+    )
+    dated = [place for place in ranked if not np.isnan(tops[place].day).all()]
+    clocked = [place for place in ranked if place not in dated]
+    # Beside a local date and hour, a full time in UTC says nothing more.
+    for place in dated[:1]:
+        times = _column(table, place, carried=bool(clocked or {"hour", "period"} & layout.counters.keys()))
+        if times.order:
+            notes.append(table.note(f"its dates are read {times.order}, since they then follow one another."))
+        marks = replace(marks, day=times.day, is_dated=True, heading=table.heading(place))
+        if len(np.unique(np.nan_to_num(times.clock_s))) > 1 or (np.nan_to_num(times.clock_s).any() and not clocked):
+            marks = _with_clock(table, place, times, marks)
+    if marks.clock_s is None and clocked:
+        marks = _with_clock(table, clocked[0], _column(table, clocked[0]), marks)
+    if marks.clock_s is not None and marks.is_utc:
+        notes.append(table.note("its times are in UTC, and so `start` and the operators' hours are too."))
+    # An export that begins at midnight in UTC begins at 01:00 in Berlin, and is not by the hour's end for that.
+    elsewhere = [top.clock_s[0] - np.nan_to_num(top.offset_s[0]) for top in tops.values() if top.clock_s[0] >= 0]
+    if marks.ends is None and marks.is_dated and not marks.is_utc and any(first == 0 for first in elsewhere[1:]):
+        return replace(marks, ends=False)
+    if marks.ends is None and marks.offset_s is not None and marks.offset_s[0] > 0 and 0 in elsewhere:
+        return replace(marks, ends=False)
+    return marks
+
+
+def _has_serials(table: Table, place: int) -> bool:
+    return counter_named(table.heading(place)) == "time"
+
+
+def _is_utc(table: Table, place: int, times: Times) -> bool:
+    heading = table.heading(place).casefold()
+    return bool(re.search(r"(utc|gmt)(?!\s*[+-]\s*0?[1-9]|/)", heading) or (times.offset_s == 0).all())
+
+
+def _says_ends(heading: str) -> bool | None:
+    own = words(heading)
+    if not BEGINNING.isdisjoint(own):
+        return False
+    return True if not ENDING.isdisjoint(own) or "hourending" in own else None
+
+
+def _column(table: Table, place: int, carried: bool = False) -> Times:
+    """With `carried`, an empty cell has the date above it, as under a merged cell."""
+    cells = table.cells(place)
+    for row in range(1, len(cells)) if carried else ():
+        cells[row] = cells[row] or cells[row - 1]
+    times = read_times(cells, _has_serials(table, place))
+    is_dated = not np.isnan(times.day).all()
+    _refuse(table, place, np.isnan(times.day) | (times.clock_s > DAY_S) if is_dated else np.isnan(times.clock_s))
+    return times
+
+
+def _refuse(table: Table, place: int, unreadable: np.ndarray) -> None:
+    lines, cells = list(table.rows), table.cells(place)
+    for row in np.flatnonzero(unreadable)[:20].tolist():
+        with table.checking(lines[row]):
+            text = as_text(cells[row])[:60] or "an empty cell"
+            raise InputError(f"{table.heading(place)}: {text} is no time like the others. {_EXAMPLE}")
+    table.finish()
+
+
+def _with_clock(table: Table, place: int, times: Times, marks: Marks) -> Marks:
+    has_ends, heading = not np.isnan(times.end_s).all(), table.heading(place)
+    if np.nanmax(times.offset_s, initial=-np.inf) - np.nanmin(times.offset_s, initial=np.inf) > 3600:
+        line = marks.line[np.nanargmax(np.abs(times.offset_s - times.offset_s[~np.isnan(times.offset_s)][0]))]
+        raise table.refusal("this time is in another zone than the first. Give all in one zone.", line)
+    return replace(
+        marks,
+        clock_s=np.nan_to_num(times.clock_s),
+        end_s=times.end_s if has_ends else None,
+        offset_s=times.offset_s,
+        is_utc=_is_utc(table, place, times),
+        heading=heading,
+        ends=False if has_ends else _says_ends(heading),
+    )
+
+
+def _from_day_counter(table: Table, counters: dict[str, int], marks: Marks) -> Marks:
+    day = table.numbers(counters["day"])
+    if "month" not in counters or day.max() > 31:
+        return replace(marks, day=day, heading=table.heading(counters["day"]))
+    months = [MONTHS.get(text := as_text(cell).casefold(), text) for cell in table.cells(counters["month"])]
+    years = table.numbers(counters["year"]).tolist() if "year" in counters else []
+    names = {str(month): name for name, month in MONTHS.items()}  # a month's name leaves no doubt about the order
+    named = {month: names.get(str(month).lstrip("0").removesuffix(".0"), "") for month in set(months)}
+    texts = [f"{named[month]} {own:g}" for month, own in zip(months, day.tolist(), strict=True)]
+    if years and min(years) > 1000:
+        texts = [f"{text} {year:g}" for text, year in zip(texts, years, strict=True)]
+    days, _ = read_dates({text for text in texts if not text.startswith(" ")})
+    day = np.array([days.get(text, np.nan) for text in texts])
+    _refuse(table, counters["day"], np.isnan(day))
+    return replace(marks, day=day, is_dated=bool(years and min(years) > 1000), heading=table.heading(counters["day"]))
+
+
+def _for_each_column(table: Table, across: list[int], marks: Marks) -> Marks:
+    said, are_clocks = across_headings(table, across)
+    rows, day = len(marks.line), np.arange(len(marks.line), dtype=float) if marks.day is None else marks.day
+    each = Marks(marks.line.repeat(len(across)), day.repeat(len(across)), marks.is_dated)
+    if not are_clocks:
+        return replace(each, number=np.tile(said, rows))
+    return replace(each, clock_s=np.tile(said, rows), ends=True if said[-1] == DAY_S and said[0] > 0 else None)
+
+
+def _from_counters(table: Table, counters: dict[str, int], marks: Marks) -> Marks:
+    role = next((role for role in ("hour", "minute", "second", "period", "time") if role in counters), None)
+    if role is None:
+        return marks
+    heading = table.heading(counters[role])
+    marks = replace(marks, heading=heading, ends=_says_ends(heading))
+    if role == "hour":
+        return _from_hours(table, counters, marks)
+    count = table.numbers(counters[role])
+    if role in ("minute", "second"):
+        return replace(marks, clock_s=count * (60 if role == "minute" else 1))
+    if role == "time" and marks.day is not None and _are_hours_and_minutes(count):
+        return replace(marks, clock_s=count // 100 * 3600 + count % 100 * 60)
+    return replace(marks, number=count)
+
+
+def _from_hours(table: Table, counters: dict[str, int], marks: Marks) -> Marks:
+    place = counters["hour"]
+    # Markets write HE 1, and mark the second hour of the autumn night as 02X, 2* or 3B.
+    cells = {
+        cell: re.fullmatch(r"(?i)(?:he?|hour)?\s*(\d+)\s*[xab*h]?", as_text(cell)) for cell in set(table.cells(place))
+    }
+    if all(cells.values()):
+        read = {cell: float(found[1]) for cell, found in cells.items() if found}
+        hour = np.array([read[cell] for cell in table.cells(place)])
+        marks = replace(marks, ends=True) if all(as_text(cell).upper().startswith("HE") for cell in cells) else marks
+    else:
+        hour = table.numbers(place)
+    if marks.day is not None and _are_hours_and_minutes(hour):
+        return replace(marks, clock_s=hour // 100 * 3600 + hour % 100 * 60)
+    if marks.day is not None and hour.max() > 25:  # counted through the days, or periods of another length
+        return replace(marks, number=hour)
+    from_one = marks.ends or (hour.min() == 1 and (marks.ends is None or hour.max() >= 24))
+    if "minute" in counters:
+        minute = table.numbers(counters["minute"])
+        second = table.numbers(counters["second"]) if "second" in counters else 0
+        from_one = minute[hour == 24].any() or (marks.ends and minute.any())  # or else 1 and 0 are 01:00
+        return replace(marks, clock_s=(hour - bool(from_one)) * 3600 + minute * 60 + second, ends=None)
+    if "period" in counters and len(np.unique(part := table.numbers(counters["period"]))) > 1:
+        if part.max() <= 12 and len(np.unique(hour * 100 + part)) > 1.5 * len(np.unique(hour)):
+            within = (part - part.min()) / (np.ptp(part) + 1)
+            return replace(marks, clock_s=(hour - from_one + within) * 3600, ends=False)
+        if len(np.unique(part)) > len(np.unique(hour)):
+            return replace(marks, number=part, ends=None)
+    ends = True if from_one and marks.ends is None and (hour == 2).any() else marks.ends
+    return replace(marks, clock_s=hour * 3600, counts_hours=True, ends=ends)
+
+
+def _are_hours_and_minutes(count: Floats) -> bool:
+    return bool(100 <= count.max() <= 2400 and (count % 100 < 60).all() and (count % 1 == 0).all())

@@ -1,0 +1,54 @@
+"""The unit of a load table's values."""
+
+from cosim.files.table import Table, as_text, header_word, is_blank, is_percentage
+from cosim.files.units import read_heading, words
+
+MW = {"w": 1e-6, "kw": 1e-3, "mw": 1.0, "gw": 1e3}
+MWH = {f"{unit}h": size for unit, size in MW.items()}  # in each row's time
+WHOLE = {"factor": 1.0, "percent": 100.0}  # what stands for the case's load
+UNITS = {
+    **{unit: unit for unit in MW | MWH | WHOLE},
+    **{f"{unit}h per h": unit for unit in MW},
+    **{f"{unit} per {span}": unit for unit in MWH for span in ("step", "interval", "period")},
+    "pu": "factor",
+}
+_UNIT_COLUMNS = ("unit", "units", "value_units", "uom", "einheit")
+_NAMES_NOT_UNITS = ("factor", "load_factor", "pu", "percent", "mw", "load_mw", "demand_mw")  # load.unit overrules them
+_EXAMPLE = "MW, kW, GW, MWh, kWh, % or pu; or say it in load.unit"
+
+
+def load_unit(table: Table, place: int, written: str | None, notes: list[str]) -> str:
+    """From the heading, a column of units, the cells' own signs, and `load.unit`."""
+    heading = table.heading(place)
+    _, stated, unknown = read_heading(heading, UNITS)
+    if unknown and not written:
+        table.unit(place, UNITS, _EXAMPLE)
+    stated = UNITS[stated] if stated else _from_column(table) or _from_cells(table, place, written)
+    if written and stated and written != stated:
+        if header_word(heading) not in _NAMES_NOT_UNITS:
+            raise table.refusal(f"the table gives {heading} in {stated}, but load.unit is {written}. Remove load.unit.")
+        notes.append(table.note(f"the column {heading} is read as {written}, because load.unit says so."))
+    return written or stated or "mw"
+
+
+def _from_column(table: Table) -> str | None:
+    place = next((own for own, heading in enumerate(table.headings) if header_word(heading) in _UNIT_COLUMNS), None)
+    cells = [] if place is None else list(map(as_text, table.cells(place)))
+    found = {text: UNITS.get(" ".join(words(text))) for text in dict.fromkeys(cells) if text}
+    first = next(iter(found.values()), None)
+    for text, unit in found.items():
+        if unit is None or unit != first:
+            line = list(table.rows)[cells.index(text)]
+            fault = "is not a unit of load" if unit is None else "is not the unit of the rows above"
+            raise table.refusal(f"{text} {fault}. Give all rows in one of MW, kW, GW, MWh or kWh.", line)
+    return first
+
+
+def _from_cells(table: Table, place: int, written: str | None) -> str | None:
+    cells = table.cells(place)
+    if written or not any(map(is_percentage, cells)):
+        return None
+    for line, cell in zip(table.rows, cells, strict=True):
+        if not (is_percentage(cell) or is_blank(cell)):
+            raise table.refusal("this cell is no percentage, and others are. Say what it is in load.unit.", line)
+    return "percent"

@@ -1,0 +1,473 @@
+"""Load exports as they are downloaded. Each is made from a known demand, which the profile must give back."""
+
+import math
+import random
+from datetime import UTC, datetime, timedelta
+from itertools import cycle
+from zoneinfo import ZoneInfo
+
+import numpy as np
+import openpyxl
+import pytest
+from support import DATA, measure, play, two_lines
+
+from cosim import InputError
+from cosim.scenario.load import load
+
+pytestmark = pytest.mark.filterwarnings("ignore::cosim.InputWarning")
+
+HOUR = timedelta(hours=1)
+DAY = datetime(2024, 3, 4)  # which could also be the third of April
+BERLIN, LONDON, NEW_YORK = (ZoneInfo(name) for name in ("Europe/Berlin", "Europe/London", "America/New_York"))
+CHANGES = {"spring": datetime(2024, 3, 30), "autumn": datetime(2024, 10, 26)}
+US_CHANGES = {"spring": datetime(2024, 3, 9), "autumn": datetime(2024, 11, 2)}
+
+
+def mw(time, first=DAY):
+    """It rises with the clock on the wall, so that an interpolated hour has its true value. Each day is different."""
+    return 100 + 2 * time.hour + time.minute / 30 + 7 * (time.date() - first.date()).days
+
+
+def times(minutes=60, first=DAY, days=2, zone=None):
+    if zone is None:
+        return [first + timedelta(minutes=m) for m in range(0, days * 1440, minutes)]
+    begin, end = ((first + timedelta(days=n)).replace(tzinfo=zone).astimezone(UTC) for n in (0, days))
+    return [(begin + timedelta(minutes=m)).astimezone(zone) for m in range(0, (end - begin) // HOUR * 60, minutes)]
+
+
+def later(time, minutes):
+    return (time.astimezone(UTC) + timedelta(minutes=minutes)).astimezone(time.tzinfo)
+
+
+def us(time):
+    return f"{time.month}/{time.day}/{time.year} {(time.hour - 1) % 12 + 1}:{time:%M:%S} {'AP'[time.hour > 11]}M"
+
+
+@pytest.fixture
+def read(tmp_path):
+    def profile(header, rows=(), start="00:00", duration="36h", **keys):
+        path = header
+        if isinstance(header, str):
+            (path := tmp_path / "load.csv").write_text("\n".join([header, *rows]) + "\n", "utf-8")
+        scenario = load(two_lines(start=start, duration=duration, load={"profile": str(path), **keys}))
+        return scenario.setups["base"].profile, "\n".join(scenario.notes)
+
+    return profile
+
+
+def demand(profile, minutes=60, hours=36):
+    return [130 * profile.at(int(m * 60 // profile.step_s))[0] for m in range(0, hours * 60, minutes)]
+
+
+def check(profile, minutes=60, first=DAY, scale=1):
+    assert profile.step_s == minutes * 60
+    assert demand(profile, minutes, 48) == pytest.approx([scale * mw(time, first) for time in times(minutes, first)])
+
+
+SPELLINGS = [
+    *("%Y-%m-%d %H:%M", "%Y-%m-%dT%H:%M:%SZ", "%Y-%m-%d %H:%M:%S.000-05:00", "%Y/%m/%d %H:%M:%S", "%Y-%m-%d %H:%M UTC"),
+    *("%d.%m.%Y %H:%M", "%d.%m.%y %H:%M", "%d/%m/%Y %H:%M", "%m/%d/%Y %H:%M", "%m/%d/%y %I:%M %p", "%d-%m-%Y %H:%M"),
+    *("%d-%b-%Y %H:%M", "%d %B %Y %H:%M", '"%b %d, %Y %I:%M %p"', '"%a, %d %b %Y %H:%M:%S +0100"', "%d%b%Y:%H:%M:%S"),
+    *("%Y%m%d%H%M", "%Y%m%dT%H%M%S", "%Y%m%d %H:%M", "%d.%m.%Y %H.%M", "%H:%M %d/%m/%Y", "%d/%m/%Y %Hh%M"),
+    *("%y-%m-%d %H:%M", "%m/%d %H:%M", "%H:%M", "%I:%M %p", "%a %H:%M", "%a %b %d %H:%M:%S %Y"),
+]
+
+
+@pytest.mark.parametrize(("spelling", "heading"), list(zip(SPELLINGS, cycle(["When", "timestamp", ""]))))
+def test_times_are_read_in_any_spelling_under_any_heading(read, spelling, heading):
+    check(read(f"{heading},mw", [f"{time:{spelling}},{mw(time)}" for time in times(15)])[0], 15)
+
+
+def period(time, minutes):
+    return (time.hour * 60 + time.minute) // minutes + 1
+
+
+LAYOUTS = {
+    "Date;Time": lambda t: f"{t:%d.%m.%Y;%H:%M}",
+    "Datum;von;bis": lambda t: f"{t:%d.%m.%Y;%H:%M};{t + HOUR / 4:%H:%M}",
+    "End;Start": lambda t: f"{t + HOUR / 4};{t}",
+    "Date;Interval": lambda t: f"{t:%d/%m/%Y;%H:%M}-{t + HOUR / 4:%H:%M}",
+    "MTU": lambda t: f"{t:%Y-%m-%d %H:%M}-{t + HOUR / 4:%H:%M}",
+    "interval": lambda t: f"{t:%Y-%m-%dT%H:%MZ}/{t + HOUR / 4:%Y-%m-%dT%H:%MZ}",
+    "Interval ending": lambda t: f"{t + HOUR / 4}",
+    "Settlement date": lambda t: f"{t + HOUR / 4:%Y/%m/%d %H:%M:%S}",
+    "Last minute": lambda t: f"{t + timedelta(minutes=14)}",
+    "Year;Month;Day;Period": lambda t: f"{t:%Y;%m;%d};{period(t, 15)}",
+    "Year;Month;Day;Hour;Minute": lambda t: f"{t:%Y;%b;%d;%H;%M}",
+    "Month;Day;Hour;Minute": lambda t: f"{t:%m;%d};{t.hour + 1};{t.minute + 15}",
+    "Delivery Date;Delivery Hour;Delivery Interval": lambda t: f"{t:%m/%d/%Y};{t.hour + 1};{t.minute // 15 + 1}",
+    "date;time": lambda t: f"{t:%Y%m%d};{t.hour * 100 + t.minute}",
+    "day;period": lambda t: f"{t.day};{period(t, 15) - 1}",
+    "Merged date;Time": lambda t: f"{t.date() if period(t, 15) == 1 else ''};{t:%H:%M}",
+    "Date": lambda t: f"{t.date()}",
+    "period": lambda t: f"{period(t, 15)}",
+    "hour": lambda t: f"{(t - DAY) / HOUR}",
+    "Time (min)": lambda t: f"{(t - DAY) / HOUR * 60:g}",
+    "time_s": lambda t: f"{(t - DAY).total_seconds():g}",
+    "elapsed": lambda t: f"{(t - DAY).days} days {t:%H:%M:%S}",
+    "unix": lambda t: f"{t.replace(tzinfo=UTC).timestamp():.0f}",
+    "Datetime": lambda t: f"{(t - datetime(1899, 12, 30)) / HOUR / 24:.8f}",
+    "Published;Time": lambda t: f"2024-04-01 09:30;{t}",
+}
+
+
+@pytest.mark.parametrize("header", LAYOUTS)
+def test_times_may_stand_in_several_columns_or_be_counted(read, header):
+    check(read(f"{header};Demand", [f"{LAYOUTS[header](time)};{mw(time)}" for time in times(15)])[0], 15)
+
+
+@pytest.mark.parametrize("order", [lambda rows: rows[::-1], lambda rows: random.Random(1).sample(rows, len(rows))])
+@pytest.mark.parametrize("header", ["Date;Time", "Year;Month;Day;Period", "day;period", "hour", "Settlement date"])
+def test_the_times_give_the_order(read, order, header):
+    check(read(f"{header};mw", order([f"{LAYOUTS[header](time)};{mw(time)}" for time in times(15)]))[0], 15)
+
+
+def test_a_day_above_twelve_decides_for_the_whole_column(read):
+    first = datetime(2024, 3, 12)
+    for spelling in ("%d/%m/%Y %H:%M", "%m/%d/%Y %H:%M"):
+        rows = [f"{time:{spelling}},{mw(time, first)}" for time in times(60, first)]
+        profile, notes = read("time,mw", rows)
+        check(profile, 60, first)
+        assert "load.csv" not in notes
+
+
+@pytest.mark.parametrize("first", CHANGES.values(), ids=CHANGES)
+@pytest.mark.parametrize("missing", ["", "n/e", "-", "N/A"])
+def test_entsoe(read, first, missing):
+    header = '"Time (CET/CEST)","Day-ahead Total Load Forecast [MW] - BZN|DE-LU","Actual Total Load [MW] - BZN|DE-LU"'
+    cells = [(time.replace(tzinfo=None), 400 * mw(time, first)) for time in times(15, first, zone=BERLIN)]
+    cells += [(time, missing) for time in times(15, first, days=3) if time not in dict(cells)]
+    rows = [f'"{t:%d.%m.%Y %H:%M} - {t + HOUR / 4:%d.%m.%Y %H:%M}","50000","{value}"' for t, value in cells]
+    with pytest.raises(InputError, match=r"load\.peak"):
+        read(header, rows)
+    profile, notes = read(header, rows, peak="80%")
+    check(profile, 15, first, scale=0.8 * 130 / 154.5)
+    assert all(said in notes for said in ("Actual Total Load", "the clocks go", "left out (96 lines in all)"))
+    assert set(demand(read(header, rows[:-96], peak=1, column="day-ahead")[0])) == {130}
+
+
+@pytest.mark.parametrize("first", CHANGES.values(), ids=CHANGES)
+def test_entsoes_newer_export(read, first):
+    def stamp(time):
+        return f"{time:%d/%m/%Y %H:%M:%S}" + (f" ({time:%Z})" if 1 <= time.hour <= 3 else "")
+
+    rows = [f"{stamp(t)} - {stamp(later(t, 15))},BZN|FR,{mw(t, first)},1" for t in times(15, first, zone=BERLIN)]
+    check(read("MTU (CET/CEST),Area,Actual Total Load (MW),Day-ahead Total Load Forecast (MW)", rows)[0], 15, first)
+
+
+def test_intervals_may_grow_shorter(read):
+    spans = [(time, HOUR) for time in times()[:24]] + [(time, HOUR / 4) for time in times(15)[96:]]
+    profile, _ = read("MTU,MWh", [f"{time} - {time + span},{mw(time) * (span / HOUR)}" for time, span in spans])
+    assert demand(profile, 15) == [mw(time if time.day == 5 else time.replace(minute=0)) for time in times(15)[:144]]
+
+
+@pytest.mark.parametrize("first", CHANGES.values(), ids=CHANGES)
+def test_opsd(read, first):
+    header = "utc_timestamp,cet_cest_timestamp,AT_load_actual_entsoe_transparency,DE_load_actual_entsoe_transparency"
+    header += ",DE_load_forecast_entsoe_transparency,DE_solar_generation_actual"
+    rows = [
+        f"{time.astimezone(UTC):%Y-%m-%dT%H:%M:%SZ},{time:%Y-%m-%dT%H:%M:%S%z},90,{mw(time, first)},80,"
+        for time in times(60, first, zone=BERLIN)
+    ]
+    with pytest.raises(InputError, match=r"load\.column. Choose from AT_load_actual.*, DE_load_actual"):
+        read(header, rows)
+    with pytest.raises(InputError, match="fits several columns"):
+        read(header, rows, column="DE_load")
+    check(read(header, rows, column="DE_load_actual")[0], 60, first)
+    # From midnight in UTC, its local times run from 01:00 to 00:00 like those of the hours' ends.
+    rows = [f"{time:%Y-%m-%dT%H:%M:%SZ},{time + HOUR}+01:00,1,{mw(time + HOUR)},1,1" for time in times()]
+    assert demand(read(header, rows, column="DE_load_actual")[0])[1:] == pytest.approx(list(map(mw, times()[1:36])))
+
+
+@pytest.mark.parametrize("first", US_CHANGES.values(), ids=US_CHANGES)
+def test_pjm_by_zone(read, first):
+    header = "datetime_beginning_utc,datetime_beginning_ept,nerc_region,mkt_region,zone,load_area,mw,is_verified"
+    shares = {"RFC,WEST,AEP,AEPAPT": 0.2, "RFC,WEST,AEP,AEPOPT": 0.4, "SERC,SOUTH,DOM,DOM": 0.4, "RTO,RTO,RTO,RTO": 1}
+    rows = [
+        f"{us(time.astimezone(UTC))},{us(time)},{zone},{share * mw(time, first)},True"
+        for time in times(60, first, zone=NEW_YORK)
+        for zone, share in shares.items()
+    ]
+    profile, notes = read(header, rows)
+    check(profile, 60, first)
+    assert "RTO is taken as the load" in notes
+    check(read(header, [row for row in rows if "RTO" not in row])[0], 60, first)
+    for column, share in (("AEP", 0.6), ("aepapt", 0.2), (["AEPOPT", "DOM"], 0.8)):
+        check(read(header, rows, column=column)[0], 60, first, share)
+
+
+@pytest.mark.parametrize("first", US_CHANGES.values(), ids=US_CHANGES)
+def test_hours_by_their_ends_in_days_that_run_backwards(read, first):
+    hours = sorted(times(60, first, zone=NEW_YORK), key=lambda time: -time.day)
+    rows = [f"{time.replace(tzinfo=None) + HOUR},{mw(time, first)}" for time in hours]
+    profile, notes = read("Datetime,PJME_MW", rows)
+    check(profile, 60, first)
+    assert "end of its step" in notes
+
+
+@pytest.mark.parametrize("first", US_CHANGES.values(), ids=US_CHANGES)
+@pytest.mark.parametrize(
+    ("header", "stamp"),
+    [
+        ("Hour Ending", lambda t: f"{t:%m/%d/%Y} {t.hour + 1:02}:00{' DST' * t.fold}"),
+        ("OperDay,HourEnding,DSTFlag", lambda t: f"{t:%m/%d/%Y},{t.hour + 1:02}:00,{'NY'[t.fold]}"),
+        ("Date,Hr_End", lambda t: f"{t:%d-%b-%y},{t.hour + 1:02}{'X' * t.fold}"),
+        ("Date,Hour", lambda t: f"{t.date()},{t.hour + 1}"),
+    ],
+)
+def test_hours_by_their_ends_with_a_column_for_each_zone_and_the_total(read, first, header, stamp):
+    hours = times(60, first, zone=NEW_YORK)
+    rows = [f"{stamp(time)},30,{mw(time, first) - 30},{mw(time, first)}" for time in hours]
+    check(read(f"{header},COAST,EAST,ERCOT", rows)[0], 60, first)
+    check(read(f"{header},COAST,EAST,ERCOT", rows, column=["coast", "east"])[0], 60, first)
+
+
+@pytest.mark.parametrize("first", CHANGES.values(), ids=CHANGES)
+@pytest.mark.parametrize(("zone", "minutes"), [(LONDON, 30), (BERLIN, 60), (BERLIN, 15)])
+def test_settlement_periods_count_through_days_of_23_and_25_hours(read, first, zone, minutes):
+    rows, counts = [], {}
+    for time in times(minutes, first, zone=zone):
+        counts[time.day] = counts.get(time.day, 0) + 1
+        rows.append(f"{time:%d-%b-%Y},{counts[time.day]},{mw(time, first)},200".upper())
+    profile, notes = read("SETTLEMENT_DATE,SETTLEMENT_PERIOD,ND,TSD", rows, column="ND")
+    check(profile, minutes, first)
+    assert "the clocks go" in notes
+
+
+@pytest.mark.parametrize("first", CHANGES.values(), ids=CHANGES)
+def test_simbench(read, first):
+    rows = [f"{time:%d.%m.%Y %H:%M};0.01;{mw(time, first) / 200};0.3" for time in times(15, first, zone=BERLIN)]
+    header = "time;H0-A_qload;H0-A_pload;G0-A_pload"
+    check(read(header, rows, column="H0-A_pload", unit="factor")[0], 15, first, 130 / 200)
+    check(read(header, rows, column="H0-A_pload", peak=1)[0], 15, first, 130 / 154.5)
+
+
+def test_the_doubled_hour_has_the_mean_of_its_two_values(read):
+    hours = times(60, CHANGES["autumn"], zone=BERLIN)
+    profile, _ = read("time,mw", [f"{time:%Y-%m-%d %H:%M},{100 + 40 * time.fold}" for time in hours])
+    assert demand(profile) == pytest.approx([100] * 26 + [120] + [100] * 9)
+
+
+@pytest.mark.parametrize(
+    ("minutes", "heading"),
+    [
+        (60, lambda t: f"{t.hour + 1}"),
+        (60, lambda t: f"{t.hour}"),
+        (60, lambda t: f"HE{t.hour + 1:02}"),
+        (60, lambda t: f"{t.hour:02}-{t.hour + 1:02}"),
+        (30, lambda t: f"{period(t, 30)}"),
+        (30, lambda t: f"{t:%H:%M}"),
+        (30, lambda t: f"{t + HOUR / 2:%H:%M}"),
+    ],
+)
+def test_a_row_may_be_a_day(read, minutes, heading):
+    steps = times(minutes)
+    days = [steps[: len(steps) // 2], steps[len(steps) // 2 :]]
+    rows = [",".join([f"{day[0].date()}", *(str(mw(time)) for time in day), "9999"]) for day in days]
+    check(read(",".join(["Date", *map(heading, days[0]), "Total"]), rows[::-1])[0], minutes)
+
+
+@pytest.mark.parametrize("first", CHANGES.values(), ids=CHANGES)
+def test_a_row_for_each_day_may_have_a_25th_hour(read, first):
+    hours = times(60, first, zone=BERLIN)
+    days = {time.date(): [str(mw(own, first)) for own in hours if own.day == time.day] for time in hours}
+    rows = [",".join([str(day), *values, "", ""][:26]) for day, values in days.items()]
+    profile, notes = read(",".join(["Date", *map(str, range(1, 26))]), rows)
+    check(profile, 60, first)
+    assert "left out" not in notes
+
+
+def test_a_workbook_has_cells_of_dates_times_and_percentages(read, tmp_path):
+    book = openpyxl.Workbook()
+    book.active.append(["Load of the north"])
+    book.active.append(["Day", "Ends at", "Share"])
+    for row, time in enumerate(times(30), start=3):
+        end = time + HOUR / 2
+        book.active.append([time.date(), end.time() if end.day == time.day else 24 * HOUR, mw(time) / 130])
+        book.active.cell(row, 3).number_format = "0.0%"
+    book.save(tmp_path / "load.xlsx")
+    check(read(tmp_path / "load.xlsx")[0], 30)
+
+
+@pytest.mark.parametrize(
+    ("heading", "size"),
+    [
+        *(("Load (kW)", 1e3), ("load_gw", 1e-3), ("P [W]", 1e6), ("Verbrauch in kWh", 250), ("Energy (MWh)", 0.25)),
+        *(("Load (%)", 100 / 130), ("Demand [p.u.]", 1 / 130), ("Load (MWh/h)", 1), ("Load (actual)", 1)),
+        ("Load\n,kW", 1e3),
+    ],
+)
+def test_a_load_is_read_in_its_unit(read, heading, size):
+    check(read(f"time,{heading}", [f"{time},{mw(time) * size}" for time in times(15)])[0], 15)
+
+
+def test_a_unit_may_come_from_a_key_or_a_column(read):
+    check(read("time,value", [f"{time},{mw(time) * 250}" for time in times(15)], unit="kWh")[0], 15)
+    check(read("period,value,value-units", [f"{t:%Y-%m-%dT%H},{mw(t) / 1e3},gigawatthours" for t in times()])[0])
+
+
+def test_a_long_table_may_have_the_areas_of_the_case(tmp_path):
+    case = (DATA / "two_lines.m").read_text().replace("1\t3\t0\t0\t0\t0\t1", "1\t3\t20\t0\t0\t0\t2")
+    (tmp_path / "case.m").write_text(case)
+    for text in ("hour,area,mw\n1,1,65\n2,1,130\n1,2,40\n2,2,10\n", "hour,Area 1 (kW),2\n1,65000,40\n2,130000,10"):
+        (tmp_path / "load.csv").write_text(text)
+        scenario = two_lines(grid=str(tmp_path / "case.m"), load=str(tmp_path / "load.csv"))
+        profile = load(scenario).setups["base"].profile
+        assert profile.factors[:, profile.group_of_bus] == pytest.approx(np.array([[2, 0.5], [0.5, 1]]))
+
+
+def hourly(changes=None):
+    rows = {row: f"{time},{mw(time)}" for row, time in enumerate(times(), start=2)} | (changes or {})
+    return [row for _, row in sorted(rows.items()) if row is not None]
+
+
+@pytest.mark.parametrize(
+    ("changes", "note"),
+    [
+        ({7: None}, "line 7: there is no load"),
+        ({7: "2024-03-04 05:00:00,"}, "line 7: there is no load"),
+        ({7.5: hourly()[5]}, "line 8: this row repeats"),
+        (
+            {25.5: "Total,2952", 50: "Average,125"},
+            "line 26: the row `Total` is no step of the load. It is left out, and",
+        ),
+        ({50: "Source: the operator (2024)"}, "line 50: the row `Source"),
+        ({1: "2024-03-03 23:00:00,n/e"}, "line 2: the load is not complete"),
+    ],
+)
+def test_no_row_is_added_or_dropped_without_a_note(read, changes, note):
+    profile, notes = read("time,mw", hourly(changes))
+    check(profile)
+    assert note in notes
+
+
+def test_a_long_gap_is_filled_only_on_request(read):
+    rows = hourly({7: None, 8: None, 9: None})
+    with pytest.raises(InputError, match=r"line 7: there is no load for 3h after line 6.*load\.max_gap: 3h"):
+        read("time,mw", rows)
+    check(read("time,mw", rows, max_gap="3h")[0])
+
+
+@pytest.mark.parametrize(
+    ("header", "rows", "keys", "message"),
+    [
+        ("time,mw", hourly(), {"step": "15min"}, "line 3: its times are 1h apart, but load.step is 15min"),
+        ("time,mw", hourly({7: None}), {"max_gap": 0}, "line 7: there is no load for 1h"),
+        ("time,mw", hourly({7.5: "2024-03-04 05:00,1"}), {}, "line 8: this row has the same time as line 7"),
+        ("time,mw", hourly({7.5: "2024-03-04 05:20,1"}), {}, "line 8: this time falls between"),
+        ("time,mw", hourly({7: "2024-02-30 05:00,1"}), {}, "line 7: time: 2024-02-30 05:00 is no time"),
+        ("time,mw", hourly({7: "2024-03-04 25:00,1"}), {}, "line 7: .* is no time"),
+        ("time,mw", hourly({50: ",5976"}), {}, "line 50: time: an empty cell is no time"),
+        ("time,mw", hourly({7: "2024-03-04 05:00,-5"}), {}, "line 7: .* at least 0"),
+        ("time,mw", ["13/03/2024 00:00,100", "03/14/2024 00:00,100"], {}, "line 3: .* is no time"),
+        (
+            "time,mw",
+            ["2024-03-04T00:00Z,100", "2024-03-04T06:00+05:00,100"],
+            {},
+            "line 3: this time is in another zone",
+        ),
+        ("time,mw", ["W10-1 00:00,100", "W10-1 00:15,100"], {}, "line 2: .* is not understood as a time"),
+        ("time,mw", ["0,100", "15,100", "30,100"], {}, "rises by 15, in no known unit"),
+        ("time,mw", hourly()[8:12], {}, "begins at 08:00 and lasts 4h"),
+        (
+            "time,kind,mw",
+            [f"{t},{kind},60" for t in times() for kind in ("actual", "plan")],
+            {},
+            "line 3: .* same time",
+        ),
+        ("date,period,mw", [f"2024-03-0{d},{p + 1},99" for d in (4, 5) for p in range(44 + d + d % 2)], {}, "beyond"),
+        ("date,mw", [f"2024-03-0{day},99" for day in (4, 5) for _ in range(19 + day)], {}, "line 2: .* 23 rows"),
+        ("mw", ["100", "110", "120", "130", "460"], {}, "line 6: this is the sum"),
+        ("hour,zone,mw", [f"{h},{z},{p}" for h in (1, 2) for z, p in ("A2", "B3", "C5")], {}, "C could be a zone"),
+        ("mw", ["100", '""', "120", "130"], {}, "line 3: this line is empty"),
+        ("time,Load (hp)", hourly(), {}, "hp is not a unit"),
+        ("time,Load (MVAr)", hourly(), {}, "MVAr is not a unit"),
+        ("time,Load (kW)", hourly(), {"unit": "mw"}, "in kw, but load.unit is mw"),
+        ("time,Price", hourly(), {}, "not clear which column"),
+        ("time,mw", hourly(), {"column": "mv"}, "no column or zone is named mv"),
+        (hourly()[0], hourly()[1:], {}, "no header"),
+        ("mw", ["100", "110"], {"step": "1ms", "duration": "2y"}, "63,072,000,000 steps .* limit is 10,000,000"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_what_is_ambiguous_is_refused(read, header, rows, keys, message):
+    with pytest.raises(InputError, match=message):
+        read(header, rows, **keys)
+
+
+def test_a_key_says_whether_times_are_starts_or_ends(read):
+    rows = [f"{time + HOUR},{mw(time)}" for time in times()]
+    assert demand(read("time,mw", rows, time_marks="start")[0])[1:] == pytest.approx(list(map(mw, times()[:35])))
+    assert demand(read("time,mw", rows[:-3], time_marks="end")[0]) == pytest.approx(list(map(mw, times()[:36])))
+
+
+def test_a_table_that_is_not_of_whole_days_repeats_at_the_same_times_of_day(read):
+    profile, notes = read("time,mw", [f"{t + HOUR / 2},{100 + t.hour}" for t in times()[5:35]])
+    assert demand(profile, 30, 120) == pytest.approx([100 + (half - 1) // 2 % 24 for half in range(240)])
+    assert "begins at 05:30" in notes and "short of whole days by 18h" in notes
+
+
+def test_a_written_step_serves_where_it_agrees_or_no_time_tells(read):
+    check(read("time,mw", hourly(), step="1h")[0])
+    values = [str(mw(time)) for time in times(15)]
+    check(read("mw", values, step="15min")[0], 15)
+    assert "each lasts an hour" in read("mw", values)[1]
+    assert load(two_lines(load={"profile": "rts", "step": "1h"})).notes == load(two_lines(load="rts")).notes
+
+
+def test_a_run_meets_each_value_at_its_time_of_day_counting_days_from_the_first(tmp_path):
+    rows = [f"{time:%d.%m.%Y %H:%M},{mw(time)}" for time in times(60, DAY + 12 * HOUR, days=3)]
+    (tmp_path / "load.csv").write_text("\n".join(["When,mw", *rows]))
+    keys = {"profile": str(tmp_path / "load.csv"), "start_day": 1}
+    grid = {"case": str(DATA / "two_lines.m"), "ratings": "unlimited"}
+    events = play(
+        two_lines(grid=grid, load=keys, start="06:00", duration="36h", events=[{"outage": {"substations": 2}}])
+    )
+    until_s = range(3600, 37 * 3600, 3600)
+    lost_mwh = [measure([e for e in events if e.time_s < end_s], end_s)["energy_not_served_mwh"] for end_s in until_s]
+    assert np.diff([0, *lost_mwh]) == pytest.approx([mw(DAY + (30 + hour) * HOUR) for hour in range(36)])
+
+
+def wave(hour):
+    return 160 - 40 * math.cos(hour * math.pi / 12)
+
+
+@pytest.mark.parametrize(
+    ("name", "minutes", "expected"),
+    [
+        *((name, 15, wave) for name in ("q_eu.csv", "q_date_heading.csv", "q_iso_2400.csv", "q_time.xlsx")),
+        ("q_period48.csv", 30, wave),
+        *((name, 60, wave) for name in ("rev_eu.csv", "hour_ending.csv", "long_format.csv", "mean_row.csv")),
+        ("dst_local.csv", 60, lambda hour: wave(hour) if hour % 24 != 2 else (wave(1) + wave(3)) / 2),
+        ("noon_eu.csv", 60, lambda hour: wave(hour - 12)),
+        *((name, 60, lambda hour: 100 if hour % 24 == 18 else 50) for name in ("summer_time.csv", "day_per_row.csv")),
+        *((name, 60, lambda hour: 1.3 * (60 + hour % 24)) for name in ("pct.csv", "pct.xlsx")),
+        ("total_factor.csv", 60, lambda hour: 130 * (0.6 + 0.02 * (hour % 8))),
+    ],
+)
+def test_tables_that_were_once_misread(read, name, minutes, expected):
+    found = demand(read(DATA / "loads" / name)[0], minutes, 72)
+    assert found == pytest.approx([expected(m / 60) for m in range(0, 72 * 60, minutes)], abs=0.11)
+
+
+@pytest.mark.parametrize(("name", "line"), [("gap_eu.csv", 7), ("onecol_blank.csv", 4)])
+def test_tables_that_were_once_shifted(read, name, line):
+    with pytest.raises(InputError, match=f"line {line}: "):
+        read(DATA / "loads" / name)
+
+
+@pytest.mark.parametrize(
+    "header", ["Date;Time", "MTU", "Year;Month;Day;Period", "Month;Day;Hour;Minute", "hour", "Date"]
+)
+def test_damaged_tables_end_in_a_profile_or_an_input_error(read, header):
+    rng, text = random.Random(1), "\n".join([f"{header};mw", *(f"{LAYOUTS[header](t)};{mw(t)}" for t in times(360))])
+    for _ in range(20):
+        damaged = text
+        for _ in range(rng.randint(1, 3)):
+            at = rng.randrange(len(damaged))
+            junk = rng.choice(["", '"', ";", "\n", "e9", "99999", ":", "-", ".", "%", "0", " pm", "²"])
+            damaged = damaged[:at] + junk + damaged[at + rng.randint(0, 3) :]
+        try:
+            assert np.isfinite(read(damaged)[0].factors).all()
+        except InputError as error:
+            assert "load.csv" in str(error)
