@@ -15,11 +15,17 @@ operator:
   cognition: procedure
   cpcs: {training: inadequate}
 
+# Each step and condition of a task is a chance to err, so both tasks have the same ones. They differ in that one spends
+# 30 s on reading the screen back, where the other spends 2 s on recalling what was done.
 variants:
-  plain: {operator.cognition.task: plain}
-  read_back: {operator.cognition.task: read-back}
-  plain_slips_only: {operator.cognition: {use: procedure, task: plain, errors: [execution]}}
-  read_back_slips_only: {operator.cognition: {use: procedure, task: read-back, errors: [execution]}}
+  plain:
+    operator.cognition: {use: procedure, task: from-memory, action_times: {hRecall: 2s}}
+  read_back:
+    operator.cognition: {use: procedure, task: read-back}
+  plain_slips_only:
+    operator.cognition: {use: procedure, task: from-memory, action_times: {hRecall: 2s}, errors: [execution]}
+  read_back_slips_only:
+    operator.cognition: {use: procedure, task: read-back, errors: [execution]}
 
 properties:
   large_loss: P=? [F<=30min load_lost_mw > 500]

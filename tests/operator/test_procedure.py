@@ -88,4 +88,4 @@ def test_a_procedure_that_does_not_fit_the_console_is_refused(tmp_path, text, me
 def test_the_built_in_comparison_runs_on_workers_and_keeps_its_procedures():
     results = cosim.run("read-back", runs=6, jobs=2)
     assert set(results.runs.status) == {"ok"}
-    assert {"plain.yaml", "read-back.yaml"} <= {path.name for path in (results.folder / "inputs").iterdir()}
+    assert {"from-memory.yaml", "read-back.yaml"} <= {path.name for path in (results.folder / "inputs").iterdir()}
