@@ -48,7 +48,7 @@ def read(tmp_path):
 def test_a_field_that_is_not_used_may_hold_anything(read, statement):
     grid = read(statement + "\nmpc.bus(2, 3) = 77;")
     assert grid.buses.load_mw.tolist() == [0, 77]
-    assert "left out: extra." in grid.notes[-1]
+    assert "left out: extra." in " ".join(grid.notes)
 
 
 @pytest.mark.parametrize(
@@ -81,6 +81,10 @@ def test_what_may_change_the_grid_is_never_passed_over(read, statement):
     with pytest.raises(InputError, match="cannot read") as caught:
         read(statement)
     assert [problem.line for problem in caught.value.problems] == [FIRST_LINE]
+
+
+def test_a_misspelt_case_is_warned_of(read):
+    assert f"mcp (line {FIRST_LINE})" in read("mcp.bus(:, 3) = mcp.bus(:, 3) / 1000;").notes[-1]
 
 
 def test_a_script_whose_case_may_be_the_unreadable_variable_is_refused(tmp_path):

@@ -37,6 +37,7 @@ class Workspace:
 
     variables: Struct
     outputs: tuple[str, ...]  # the variables that its function returns; none for a script
+    unread: dict[str, int]  # by variable, the line of the first statement on it that was passed over
 
 
 def interpret(text: str, path: Path) -> Workspace:
@@ -47,7 +48,7 @@ def interpret(text: str, path: Path) -> Workspace:
             reader.read()
     except Refused as reason:
         raise InputError(*reader.problems(reason)) from None
-    return Workspace(reader.variables, reader.outputs)
+    return Workspace(reader.variables, reader.outputs, reader.unread)
 
 
 class _Reader:
@@ -56,6 +57,7 @@ class _Reader:
         self.first = self.tokens.next  # of the statement being read
         self.variables: Struct = {}
         self.outputs: tuple[str, ...] = ()
+        self.unread: dict[str, int] = {}
         self._text, self._path = text, path
         self._findings = Findings(path)  # in the statement being read
         self._evaluator = Evaluator(self.tokens, self.variables, lambda *found: self._findings.add(*found))
@@ -101,6 +103,7 @@ class _Reader:
         if self._has_nested_function or (targets := skip_statement(self.tokens)) is None:
             raise InputError(*problems)
         for target in targets:
+            self.unread.setdefault(target[0], self.first.line)
             self._set(target[:MAX_DEPTH], Unreadable(tuple(problems)))
         return False
 

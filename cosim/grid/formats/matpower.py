@@ -1,5 +1,6 @@
 """MATPOWER cases, from .m and .mat files."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from cosim.files.errors import InputError, Problem
@@ -19,9 +20,15 @@ def read_m(path: Path) -> Grid:
     """The case in a MATLAB function or script, which is read and never run."""
     workspace = interpret(read_text(path), path)
     if workspace.outputs:
-        return grid_from(_returned_case(workspace.variables, workspace.outputs, path), path)
-    variables = {name: value for name, value in workspace.variables.items() if name not in CONSTANTS}
-    return grid_from(_case_among(variables, path), path)
+        case = _returned_case(workspace.variables, workspace.outputs, path)
+    else:
+        case = _case_among({name: value for name, value in workspace.variables.items() if name not in CONSTANTS}, path)
+    grid = grid_from(case, path)
+    # A slip such as `mcp.bus(:, 3) = mcp.bus(:, 3) / 1000` was meant to change the case, and must not pass in silence.
+    if others := [f"{v} (line {n})" for v, n in workspace.unread.items() if workspace.variables[v] is not case]:
+        note = f"These variables cannot be worked out, and the grid does not use them: {', '.join(others[:5])}."
+        return replace(grid, notes=(*grid.notes, note))
+    return grid
 
 
 def read_mat(path: Path) -> Grid:
