@@ -34,7 +34,7 @@ def test_the_page_of_keys_is_current():
 def test_the_json_schema_passes_every_built_in_scenario_and_no_misspelt_key():
     editor = Draft202012Validator(json.loads(runpy.run_path(str(ROOT / "docs" / "make_reference.py"))["schema"]()))
     for path in [*builtin_scenarios().values(), ROOT / "agents" / "examples" / "examples.yaml"]:
-        editor.validate(YAML(typ="safe").load(path))
+        editor.validate(YAML(typ="safe", pure=True).load(path))
     for wrong in ({"duraton": "1h"}, {"operator": {"cpcs": {"training": "poor"}}}, {"events": [{"outtage": "1-2"}]}):
         assert not editor.is_valid({"grid": "rts24", **wrong})
 
