@@ -41,9 +41,9 @@ def test_the_report_is_written_with_the_saved_explanation(folder):
 def test_a_stored_run_is_run_again_from_the_folder_alone(folder):
     results = cosim.load_results(folder)
     for variant in results.manifest["scenario"]["variants"]:
-        stored = results.events.query("variant == @variant and run == 3")
-        assert cosim.rerun(results, 3, variant).kind.tolist() == stored.kind.tolist()
-    assert cosim.replay(results, 3).is_file()
+        stored = results.events.query("variant == @variant and run == 1")
+        assert cosim.rerun(results, 1, variant).kind.tolist() == stored.kind.tolist()
+    assert cosim.replay(results, 1).is_file()
 
 
 def leaves(tree, path=()):

@@ -3,6 +3,7 @@
 import json
 import sys
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 from rich import box
@@ -16,16 +17,19 @@ ALL_ROWS_UP_TO = 50
 WORST_ROWS = 15
 
 
-def show(case: str, dc: bool, outages: list[str], dispatch: str, solver: str, as_json: bool) -> int:
+def show(
+    case: str, dc: bool, outages: list[str], dispatch: str, solver: str, as_json: bool, loading: str = "current"
+) -> int:
     """Returns the exit status."""
     opf = _choice("--dispatch", dispatch, ("as_given", "opf")) == "opf"
     fast = _choice("--solver", solver, ("fast", "pandapower")) == "fast"
+    by_mva = _choice("--loading", loading, ("current", "mva")) == "mva"
 
     # Imported here, so that `cosim --help` does not wait for the solvers.
     from cosim.grid.cases import read_case
     from cosim.grid.overview import overview
 
-    grid = read_case(case)
+    grid = replace(read_case(case), loading="mva" if by_mva else "current")
     result = overview(grid, ac=not dc, outages=outages, opf=opf, solver="fast" if fast else "pandapower")
     for note in result["notes"]:
         print(f"warning: {note}", file=sys.stderr)

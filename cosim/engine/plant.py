@@ -3,7 +3,6 @@
 from collections.abc import Callable
 
 from cosim.engine.log import Log
-from cosim.grid.model import Bools, Complexes, Floats
 from cosim.grid.physics import Physics
 from cosim.grid.state import Change, State
 
@@ -24,9 +23,8 @@ class Plant:
             self._log_demand(state, cause)
         self._enter(state, cause)
 
-    def reschedule(self, demand_mva: Complexes, running: Bools, output_mw: Floats, cause: int | None) -> None:
+    def reschedule(self, state: State, cause: int | None) -> None:
         """A new demand and dispatch. Most hours of a year have no consequence, and leave nothing in the log."""
-        state = self._physics.rescheduled(self.state, demand_mva, running, output_mw)
         if state.effects or state.overloads.keys() != self.state.overloads.keys():
             cause = self._log_demand(state, cause)
         self._enter(state, cause)

@@ -71,9 +71,9 @@ class Scheduler:
         state, demand = sim.plant.state, sim.plant.state.demand_mva
         if factors.tobytes() != self._factors:
             self._factors, demand = factors.tobytes(), sim.world.base.demand_mva * factors[self._profile.group_of_bus]
-        running, output = self._schedule.dispatch(state, demand, sim.recovery.available_units(), self._wishes)
+        state = self._schedule.follow(sim.world.physics, state, demand, sim.recovery.available_units(), self._wishes)
         self._before = None
-        sim.plant.reschedule(demand, running, output, sim.outages.latest)
+        sim.plant.reschedule(state, sim.outages.latest)
 
     def _on_request(self) -> None:
         self._is_requested = False
@@ -99,7 +99,8 @@ class Scheduler:
             return 0
         capacity_mw = self._schedule.highest_mw[sim.recovery.available_units()].sum()
         coming_mw = self._profile.total_mw.take(self._step() + 1 + np.arange(LOOK_AHEAD_STEPS), mode="wrap")
-        short = np.flatnonzero(coming_mw + (sim.grid.buses.fixed_mw + state.losses_mw).sum() > capacity_mw - 1e-3)
+        margin_mw = 1000 * self._schedule.network.negligible_mw
+        short = np.flatnonzero(coming_mw + (sim.grid.buses.fixed_mw + state.losses_mw).sum() > capacity_mw - margin_mw)
         return int(short[0]) if len(short) else LOOK_AHEAD_STEPS
 
     def _step(self) -> int:

@@ -5,16 +5,22 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from cosim.files.errors import InputError
+from cosim.grid import refusals
 from cosim.grid.dispatch import Dispatcher, cost_notes
-from cosim.grid.island_flow import Rules
+from cosim.grid.island_flow import BALANCE_TOLERANCE_MW, Rules
 from cosim.grid.model import Bools, Floats
 from cosim.grid.network import Network
-from cosim.grid.physics import Physics
+from cosim.grid.physics import Physics, editable
 from cosim.grid.snapshot import solve_snapshot
 from cosim.grid.state import State
 
 TIGHTENING_ROUNDS = 25
 PATIENCE = 5  # rounds in a row that fail to lower the highest loading
+_BY_VOLTAGE = ("under_voltage", "voltage_collapse", "out_of_step")
+
+
+class ReactiveShortageError(InputError):
+    """The base case fails only for the units' reactive limits."""
 
 
 @dataclass(frozen=True)
@@ -29,12 +35,13 @@ class _Start:
     def __init__(self, network: Network, rules: Rules, load_scale: float) -> None:
         self.network, self.grid = network, network.grid
         grid, buses = network.grid, network.grid.buses
-        self.physics = Physics(network, replace(rules, reserve=1.0))  # there was time to schedule: no reserve limit
+        self.rules = replace(rules, reserve=1.0)  # there was time to schedule: no reserve limit
         self.given = solve_snapshot(network, grid.branches.in_service, grid.units.p_mw)
         self.live = self.given.live
         if not self.live.any():
-            raise InputError("the case has no unit in service that can generate. Put one in service.")
+            raise InputError(refusals.no_source(grid))
         self.demand_mva = (buses.load_mw + 1j * buses.load_mvar) * load_scale * self.live
+        self.tolerance_mw = BALANCE_TOLERANCE_MW * network.fineness
         self.notes = [*self.given.notes, *_reference_notes(network)]
         if (cut_off := np.flatnonzero(buses.in_service & ~self.live & (buses.load_mw > 0))).size:
             self.notes.append(
@@ -59,28 +66,60 @@ class _Start:
             losses_mw=losses_mw,
             flows=self.given.flows,
         )
-        state = self.physics.settle(draft, [island for island in islands if self.live[island.buses[0]]], [])
+        self._draft = draft
+        return self._settled(self.rules)
+
+    def _settled(self, rules: Rules) -> State:
+        islands = [island for island in self._draft.islands if self.live[island.buses[0]]]
+        state = Physics(self.network, rules).settle(editable(self._draft), islands, [])
         return replace(state, setpoint_mw=state.output_mw)
 
     def accept(self, state: State, dispatch: str) -> BaseCase:
         """Refuses a state that had to shed load, naming the ways out."""
-        reasons = {effect.detail for effect in state.effects if effect.kind in ("load_shed", "bus_dead")}
-        if any(effect.detail in ("under_voltage", "voltage_collapse", "out_of_step") for effect in state.effects):
-            ways = ["grid.dispatch: opf"] * (dispatch != "opf") + ["a lower grid.load_scale"]
-            ways += ["grid.reactive_limits: false"] * (self.physics.rules.reactive_limits and self.network.ac)
-            raise InputError(
-                "the base case has no acceptable power flow: it diverges, or voltages fall below "
-                f"{self.physics.rules.min_voltage_pu} pu. Try {', '.join(ways)}, or DC flow (grid.flow: dc)."
+        if _fails_by_voltage(state):
+            raise self._voltage_refusal(dispatch)
+        if any(effect.kind in ("load_shed", "bus_dead") for effect in state.effects):
+            losses_mw = state.losses_mw if state.live.any() else self._draft.losses_mw
+            needed_mw = self.demand_mva.real + self.network.fixed_mw(self.live) + losses_mw
+            cause = refusals.imbalance(self.network, state.closed, self.live, needed_mw) or (
+                f"they fall short of its {self.demand_mva.real.sum():,.6g} MW of load and its losses. "
+                "Lower grid.load_scale, or check the units' limits."
             )
-        if reasons:
-            load, capacity = self.demand_mva.real.sum(), self.network.capacity_mw @ self.grid.units.in_service
-            raise InputError(
-                f"the units cannot meet the base case's {load:,.6g} MW of load and its losses in every island "
-                f"(their capacity is {capacity:,.6g} MW). Change grid.load_scale, or check the units' limits."
+            raise InputError(f"the units cannot meet the base case: {cause}")
+        flexible, given_mw = self.network.flexible, self.grid.units.p_mw
+        unplanned = flexible.units & state.running & (self.grid.units.internal | (dispatch != "opf"))
+        if (curtailed_mw := np.abs(state.output_mw - given_mw) @ unplanned) > self.tolerance_mw:
+            self.notes.append(
+                f"{curtailed_mw:,.6g} MW of flexible demand or fixed injections give way in the base case."
             )
         if (off := np.flatnonzero(self.grid.units.in_service & self.live[self.grid.units.bus] & ~state.running)).size:
             self.notes.append(f"the units' minima exceed the load, so the {len(off)} dearest are switched off.")
         return BaseCase(replace(state, effects=()), tuple(self.notes))
+
+    def _voltage_refusal(self, dispatch: str) -> InputError:
+        """Finds the cause by lifting one rule at a time."""
+        rules, refusal = self.rules, "the base case has no acceptable power flow"
+        if not self.network.ac:
+            return InputError(f"{refusal}: some reactances cancel each other. Check those that are negative.")
+        ways = "grid.dispatch: opf, " * (dispatch != "opf") + "a lower grid.load_scale, or DC flow (grid.flow: dc)"
+        if rules.reactive_limits and not _fails_by_voltage(
+            free := self._settled(replace(rules, reactive_limits=False))
+        ):
+            cause = refusals.reactive_shortage(self.network, free)
+            return ReactiveShortageError(f"{refusal}: {cause}. Widen them, or try grid.reactive_limits: false, {ways}.")
+        for limited in (True, False) if rules.reactive_limits else (False,):
+            if not _fails_by_voltage(low := self._settled(replace(rules, min_voltage_pu=0, reactive_limits=limited))):
+                bus = int(np.where(low.live, low.vm_pu, np.inf).argmin())
+                even = ", even without reactive limits" * (limited != rules.reactive_limits)
+                return InputError(
+                    f"{refusal}: bus {self.grid.buses.name[bus]} is at {low.vm_pu[bus]:.3f} pu{even}, and load is shed "
+                    f"below {rules.min_voltage_pu:g} pu. Try a lower grid.min_voltage_pu, {ways}."
+                )
+        return InputError(f"{refusal}: it diverges, even without reactive limits. Try {ways}.")
+
+
+def _fails_by_voltage(state: State) -> bool:
+    return any(effect.detail in _BY_VOLTAGE and effect.kind != "curtailed" for effect in state.effects)
 
 
 def _reference_notes(network: Network) -> list[str]:
@@ -104,10 +143,9 @@ def as_given(network: Network, rules: Rules, load_scale: float) -> BaseCase:
     given, units = start.given, network.grid.units
     possible = np.clip(given.output_mw, np.minimum(units.min_mw, 0), np.maximum(units.max_mw, units.p_mw))
     output = np.where(given.is_slack, possible, given.output_mw)
-    if (moved := np.abs(output - given.output_mw).sum()) > 0.01:
-        start.notes.append(
-            f"as given, the reference is {moved:,.1f} MW beyond its limits; all units share that amount."
-        )
+    if (moved := np.abs(output - given.output_mw).sum()) > start.tolerance_mw:
+        amount = f"{moved:,.1f}" if moved >= 1 else f"{moved:.2g}"
+        start.notes.append(f"as given, the reference is {amount} MW beyond its limits; all units share that amount.")
     losses = network.losses_mw(given.flows, network.magnitudes(given.voltage)) * given.converged * start.live
     return start.accept(start.settle(units.in_service & start.live[units.bus], output, output, losses), "as_given")
 
@@ -125,11 +163,11 @@ def least_cost(network: Network, rules: Rules, load_scale: float, max_loading_pe
     for attempt in range(TIGHTENING_ROUNDS):
         output, flow_mw = dispatcher.dispatch(limit_mw, losses_mw)
         state = start.settle(dispatcher.running, output, output, losses_mw)
-        if any(effect.detail != "over_frequency" for effect in state.effects):
+        if any(effect.detail != "over_frequency" and effect.kind != "curtailed" for effect in state.effects):
             break
         loading = state.flows.loading_percent
         losses_mw, estimated = state.losses_mw, losses_mw
-        if attempt == 0 and abs((losses_mw - estimated).sum()) > 0.01:
+        if attempt == 0 and abs((losses_mw - estimated).sum()) > start.tolerance_mw:
             best = state
             continue  # the first round only finds the losses
         idle = 0 if loading.max(initial=0) < lowest - 0.01 else idle + 1

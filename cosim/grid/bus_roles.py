@@ -24,22 +24,24 @@ class BusRoles:
         self.indices = references, pv.nonzero()[0], (plants.inside & ~held).nonzero()[0]
         limit_mvar = np.where(side > 0, plants.max_mvar, np.where(side < 0, plants.min_mvar, 0.0))
         self.set_mva = 1j * (plants.set_mvar + limit_mvar)
-        self.highest_mvar = np.where(held, plants.max_mvar + TOLERANCE_MVAR, np.inf)
-        self.lowest_mvar = np.where(held, plants.min_mvar - TOLERANCE_MVAR, -np.inf)
+        tolerance = max(TOLERANCE_MVAR * network.fineness, 10 * network.mismatch_mva)
+        self.highest_mvar = np.where(held, plants.max_mvar + tolerance, np.inf)
+        self.lowest_mvar = np.where(held, plants.min_mvar - tolerance, -np.inf)
 
         # The units, by their place in `plants.units`, that take up what the references' injections were out by.
         if self.is_tied:
             slack = plants.on & network.unlimited[plants.units]
         else:
-            slack = plants.on & (plants.bus == references[0])
+            slack = plants.on & (plants.bus == references[0]) & ~plants.steady_factor
             if np.count_nonzero(slack & plants.forming):
                 slack &= plants.forming
         self.slack_units = slack.nonzero()[0]
+        self.sharing_weight = plants.capacity_mw * (plants.on & held[plants.bus])  # where all plants take it up
 
     @classmethod
     def of(cls, network: Network, plants: Plants, side: Sides) -> "BusRoles":
         key = plants.serial, "roles", side.tobytes()
-        return CACHE.get(key, 2000 + 43 * len(side), lambda: cls(network, plants, side))
+        return CACHE.get(key, 2000 + 43 * len(side) + 8 * len(plants.bus), lambda: cls(network, plants, side))
 
     def start(self, network: Network, voltage: Complexes) -> Complexes:
         """Some voltages, with all that is set put in place."""

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +13,7 @@ Complexes = NDArray[Any]  # complex128; NumPy's stubs lose that type in arithmet
 Ints = NDArray[np.intp]
 Bools = NDArray[np.bool_]
 Sides = NDArray[np.int8]  # by bus: +1 at its upper reactive limit, -1 at its lower, or 0
+Loading = Literal["current", "mva"]  # what a branch's rating limits
 
 MAX_BUSES = 200_000
 
@@ -29,7 +30,7 @@ class Buses:
     va_degree: Floats  # where the solver starts; a reference keeps this angle
     load_mw: Floats  # customers' demand, never negative; it can be shed
     load_mvar: Floats
-    fixed_mw: Floats  # other constant consumption, which cannot be shed: negative loads, storage, DC terminals
+    fixed_mw: Floats  # other constant consumption, which cannot be shed: negative loads, DC terminals
     fixed_mvar: Floats
     shunt_mw: Floats  # consumed at 1 pu
     shunt_mvar: Floats  # consumed at 1 pu: positive for a reactor
@@ -84,7 +85,10 @@ class Cost:
 
 @dataclass(frozen=True, eq=False)
 class Units:
-    """Everything that generates: MATPOWER's generators; pandapower's gen, sgen and ext_grid."""
+    """Everything that generates: MATPOWER's generators; pandapower's gen, sgen and ext_grid.
+
+    Flexible demand is a unit with a negative output. Each fixed injection has one too, which curtails it by consuming.
+    """
 
     name: tuple[str, ...]  # from `unit_names`
     label: tuple[str, ...]  # the name that the case gives it, or ""
@@ -100,7 +104,8 @@ class Units:
     vm_pu: Floats  # its set point, the same for all units of a bus that hold the voltage; 1 for the others
     cost: tuple[Cost | None, ...]
     forms_grid: Bools  # it can keep an island alive, or start a dead one: it has capacity, and does not just follow
-    internal: Bools  # as for branches
+    internal: Bools  # as for branches; also flexible demand that the case does not list as a unit
+    external: Bools  # a slack of pandapower's, which `runpp` never holds to its reactive limits
 
     def __len__(self) -> int:
         return len(self.name)
@@ -128,6 +133,8 @@ class Grid:
     listed_buses: dict[str, int]  # every bus that the file lists, in its order: name -> node
     notes: tuple[str, ...] = field(default=())  # what was left out or assumed; shown to the user as warnings
     dc_links: tuple[DcLink, ...] = ()
+    loading: Loading = "current"  # how it is judged
+    rated_by: Loading = "current"  # what its format means by a rating
 
 
 def branch_names(from_names: Sequence[str], to_names: Sequence[str]) -> tuple[str, ...]:

@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 
 from cosim.files.errors import InputError, Problem
-from cosim.grid import ratings
-from cosim.grid.dispatch import Dispatcher, cost_notes
+from cosim.grid import ratings, refusals
+from cosim.grid.dispatch import Dispatcher, cost_notes, refusing_failures
+from cosim.grid.island_flow import BALANCE_TOLERANCE_MW
 from cosim.grid.model import Bools, Floats, Grid
 from cosim.grid.names import Names
 from cosim.grid.network import Network, SolverName
@@ -22,16 +23,23 @@ def overview(
     closed = _closed(grid, outages)
     network, notes = Network(grid, ac, solver), list(grid.notes)
     snapshot = solve_snapshot(network, closed, grid.units.p_mw)
-    if opf and snapshot.live.any():
-        snapshot = _at_least_cost(network, closed, snapshot.live, notes)
-    notes += [*snapshot.notes, *_slack_notes(grid, snapshot), *_rating_notes(grid)]
+    if not snapshot.live.any():
+        raise InputError(refusals.no_source(grid))
+    if opf:
+        with refusing_failures():
+            snapshot = _at_least_cost(network, closed, snapshot.live, notes)
+    notes += [*snapshot.notes, *_slack_notes(network, snapshot), *_rating_notes(grid)]
+    if not grid.buses.load_mw.any():
+        notes.append(refusals.no_load(grid))
+    if ac and snapshot.converged:
+        notes += ratings.loading_notes(grid, snapshot.flows, np.abs(snapshot.voltage), "--loading mva")
 
     flows, solved = snapshot.flows, snapshot.converged
     return {
         "converged": solved,
         "losses_mw": float((flows.from_mva + flows.to_mva).real.sum()) if solved else None,
         "load_lost_mw": float(grid.buses.load_mw @ (grid.buses.in_service & ~snapshot.live)),
-        "cost_per_hour": _cost_per_hour(grid, snapshot) if solved else None,
+        "cost_per_hour": _cost_per_hour(network, snapshot) if solved else None,
         "buses": _buses(network, snapshot),
         "branches": _rows(
             name=grid.branches.name,
@@ -67,7 +75,7 @@ def _at_least_cost(network: Network, closed: Bools, live: Bools, notes: list[str
     notes += cost_notes(network)
     if off := np.count_nonzero(grid.units.in_service & live[grid.units.bus] & ~dispatcher.running):
         notes.append(f"the units' minima exceed the load, so the {off} dearest are switched off.")
-    if (over := np.flatnonzero(np.abs(flow_mw) > limit_mw + 1e-3)).size:
+    if (over := np.flatnonzero(np.abs(flow_mw) > limit_mw + 1e-3 * network.fineness)).size:
         notes.append(
             f"no dispatch keeps to the ratings, so this one exceeds them as little as it can: at {len(over)} of the "
             f"branches, {grid.branches.name[over[0]]} among them."
@@ -75,14 +83,15 @@ def _at_least_cost(network: Network, closed: Bools, live: Bools, notes: list[str
     return solve_snapshot(network, closed, output_mw, dispatcher.running)
 
 
-def _slack_notes(grid: Grid, snapshot: Snapshot) -> list[str]:
+def _slack_notes(network: Network, snapshot: Snapshot) -> list[str]:
     if not snapshot.converged:
         return []
-    units, notes = grid.units, []
+    grid, units, notes = network.grid, network.grid.units, []
+    tolerance = BALANCE_TOLERANCE_MW * network.fineness
     for bus in np.unique(units.bus[snapshot.is_slack]):
         here = snapshot.is_slack & (units.bus == bus)
         output, low, high = (values[here].sum() for values in (snapshot.output_mw, units.min_mw, units.max_mw))
-        if not min(low, 0) - 0.01 <= output <= high + 0.01:
+        if not min(low, 0) - tolerance <= output <= high + tolerance:
             notes.append(
                 f"the reference at bus {grid.buses.name[bus]} gives {output:,.1f} MW, outside its limits of {low:,.6g} "
                 f"to {high:,.6g} MW. A scenario would share that among the units, or shed load."
@@ -100,14 +109,15 @@ def _rating_notes(grid: Grid) -> list[str]:
     ]
 
 
-def _cost_per_hour(grid: Grid, snapshot: Snapshot) -> float | None:
+def _cost_per_hour(network: Network, snapshot: Snapshot) -> float | None:
     """None where a unit that produces has no cost: a partial sum would pass for the whole."""
+    grid = network.grid
     if not any(grid.units.cost):
         return None
     total = 0.0
-    for unit in np.flatnonzero(snapshot.running):
+    for unit in np.flatnonzero(snapshot.running & ~grid.units.internal):
         cost, p_mw = grid.units.cost[unit], float(snapshot.output_mw[unit])
-        if cost is None and abs(p_mw) > 1e-6:
+        if cost is None and abs(p_mw) > network.negligible_mw:
             return None
         total += cost.per_hour(p_mw) if cost else 0.0
     return total if math.isfinite(total) else None

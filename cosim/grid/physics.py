@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from cosim.grid.balance import NEGLIGIBLE_MW
 from cosim.grid.cache import CACHE
-from cosim.grid.island_flow import IslandFlow, OutOfStep, Rules
+from cosim.grid.island_flow import IslandFlow, OperatingPoint, OutOfStep, Rules
 from cosim.grid.model import Bools, Complexes, DcLink, Floats
 from cosim.grid.network import Network
 from cosim.grid.plants import Plants
@@ -102,9 +101,11 @@ class Physics:
 
     def _settle_island(self, draft: State, island: Island, effects: list[Effect]) -> None:
         revived = island.holds & ~draft.live
-        if reviving := np.count_nonzero(revived):  # an equivalent's source comes back with its bus
+        if reviving := np.count_nonzero(revived):  # what is no component comes back with its bus
             units = self.grid.units
-            draft.running |= units.internal & units.in_service & revived[units.bus]
+            back = units.internal & units.in_service & revived[units.bus]
+            draft.running |= back
+            draft.output_mw[back] = draft.setpoint_mw[back] = units.p_mw[back]
         flow = IslandFlow(self.network, self.rules, draft, island)
         while isinstance(point := flow.settle(), OutOfStep):
             self._trip_units(draft, np.array([point.unit]), "out_of_step", effects)
@@ -112,6 +113,7 @@ class Physics:
         if isinstance(point, str):
             self._black_out(draft, island, point, effects)
             return
+        self._log_curtailment(draft, flow, point, effects)
         if point.balance.running is not None:
             self._trip_units(draft, flow.units[~point.balance.running], "over_frequency", effects)
         if point.served is not draft.served:
@@ -127,6 +129,18 @@ class Physics:
         if reviving:
             effects += (Effect("bus_live", name) for name in self._bus_names(revived))
             draft.live |= revived
+
+    def _log_curtailment(self, draft: State, flow: IslandFlow, point: OperatingPoint, effects: list[Effect]) -> None:
+        if not self.network.flexible.exist:
+            return
+        flexible, units = self.network.flexible, flow.units
+        before, stepped = draft.output_mw[units], flow.fleet.output_mw
+        sign = np.where(flexible.cancels[units], -1.0, 1.0) * flexible.units[units]
+        for moved_mw, by_voltage in ((stepped - before, True), (point.balance.output_mw - stepped, False)):
+            for place in (moved_mw * sign > self.network.negligible_mw).nonzero()[0].tolist():
+                reason = "under_voltage" if by_voltage else "under_frequency" if sign[place] > 0 else "over_frequency"
+                bus = self.grid.buses.name[flow.plants.bus[place]]
+                effects.append(Effect("curtailed", bus, abs(float(moved_mw[place])), reason))
 
     def _black_out(self, draft: State, island: Island, reason: str, effects: list[Effect]) -> None:
         branches, dying = self.grid.branches, island.holds & draft.live
@@ -152,7 +166,7 @@ class Physics:
         draft.served = served
 
     def _log_load(self, lost_mw: Floats, reason: str, effects: list[Effect]) -> None:
-        for bus in (np.abs(lost_mw) > NEGLIGIBLE_MW / 1000).nonzero()[0].tolist():
+        for bus in (np.abs(lost_mw) > self.network.negligible_mw / 1000).nonzero()[0].tolist():
             kind = "load_shed" if lost_mw[bus] > 0 else "load_restored"
             effects.append(Effect(kind, self.grid.buses.name[bus], abs(float(lost_mw[bus])), reason))
 

@@ -8,14 +8,15 @@ import numpy as np
 import pandapower as pp
 
 from cosim.grid.model import Bools, Complexes, Floats, Grid, Ints
-from cosim.grid.solvers import MAX_ITERATIONS, TOLERANCE_PU, finite_susceptance
+from cosim.grid.precision import mismatch_mva
+from cosim.grid.solvers import MAX_ITERATIONS, finite_susceptance
 
 _KV = 100.0  # any value serves, since everything is in per unit
 
 
 class PandapowerSolver:
     def __init__(self, grid: Grid) -> None:
-        self._grid = grid
+        self._grid, self._tolerance_pu = grid, mismatch_mva(grid) / grid.base_mva
         self._nets: dict[bool, Any] = {}
 
     def ac(
@@ -37,7 +38,7 @@ class PandapowerSolver:
                 init_va_degree=np.angle(start, deg=True),
                 calculate_voltage_angles=True,
                 max_iteration=MAX_ITERATIONS,
-                tolerance_mva=TOLERANCE_PU,  # despite its name, pandapower compares it with per-unit mismatches
+                tolerance_mva=self._tolerance_pu,  # despite its name, pandapower takes it as per unit
             )
         )
         if not converged:

@@ -9,7 +9,7 @@ from cosim.grid.model import Complexes, Floats
 from cosim.grid.network import Network
 from cosim.grid.physics import editable
 from cosim.grid.picture import Picture
-from cosim.grid.solvers import Flows
+from cosim.grid.solvers import Flows, rated_at_pu
 from cosim.grid.state import Change, State
 from cosim.grid.topology import Island
 
@@ -48,7 +48,8 @@ class Rehearsal:
         branches = self.network.grid.branches
         flows = self.network.flows(self.model.closed & self.island.holds[branches.from_bus], point.voltage)
         vm_pu = np.abs(point.voltage)
-        currents = np.concatenate((flows.from_mva / vm_pu[branches.from_bus], flows.to_mva / vm_pu[branches.to_bus]))
+        at_pu = rated_at_pu(self.network.grid, vm_pu)
+        currents = np.concatenate((flows.from_mva / at_pu[branches.from_bus], flows.to_mva / at_pu[branches.to_bus]))
         return currents, vm_pu
 
 

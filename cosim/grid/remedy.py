@@ -18,18 +18,21 @@ TARGET = 0.95  # of the rating
 LAST_RESORT = 0.99  # the target where the first is out of reach
 OTHERS_AC, OTHERS_DC = 0.98, 0.9999  # how far other branches may be loaded; AC leaves room for the linearisation
 LEAST_RELIEF = 0.01  # a remedy that falls short is still sent if it gains this much
-SHEDDING_COST, SHORTFALL_COST = 1e3, 1e6  # per MW, against 1 for redispatch
+CURTAILING_COST, SHEDDING_COST, SHORTFALL_COST = 30, 1e3, 1e6  # per MW, against 1 for redispatch
 SMALLEST_MOVE_MW = 1e-4
-MAX_CUT_ROUNDS, CUTS_PER_ROUND = 30, 24
+MAX_CUT_ROUNDS, CUTS_PER_ROUND = 200, 24
 MAX_CORRECTIONS = 5  # of the linear model, by what the AC model makes of its plan
 NEAR_ENOUGH = 0.01  # of the rating, between the two models
 VOLTAGE_MARGIN_PU = 0.01  # kept above the level of under-voltage shedding
+
+_RAISE, _LOWER, _SHED, _CURTAIL = range(4)  # the kinds of column
+_COSTS = np.array([1, 1, SHEDDING_COST, CURTAILING_COST])
 
 
 @dataclass(frozen=True, slots=True)
 class Remedy:
     change: Change
-    redispatch_mw: float  # the sum of the increases
+    redispatch_mw: float  # the sum of the increases, with flexible demand that is curtailed
     shed_mw: float
     expected_percent: float  # the branch's loading afterwards, if the picture is true
 
@@ -37,7 +40,7 @@ class Remedy:
 class Planner:
     def __init__(self, network: Network, rules: Rules | None = None) -> None:
         self.network, self.rules = network, rules or Rules()
-        self.programme = Programme()
+        self.programme = Programme("a remedy", network.fineness)
 
     def plan(self, picture: Picture, branch: int, reach_mw: Floats | None = None) -> Remedy | None:
         """The cheapest relief of one branch, or None where nothing helps. No unit moves further than `reach_mw`."""
@@ -54,7 +57,8 @@ class Planner:
 
 
 class _Relief:
-    """One remedy's programme. Its columns raise generation, lower it and shed load, bus by bus; two more fall short.
+    """One remedy's programme. Its columns raise generation, lower it and shed load, bus by bus, and curtail each
+    flexible demand; two more fall short.
 
     A branch's limit is a circle in the plane of MW and MVAr at each of its ends. Tangents to the circles are added
     only where a solution leaves them, so the programme stays small on any grid.
@@ -66,7 +70,7 @@ class _Relief:
     def __init__(self, planner: Planner, picture: Picture, branch: int, reach_mw: Floats | float) -> None:
         self.network = network = planner.network
         self.picture, self.branch, self.programme = picture, branch, planner.programme
-        self.rules = planner.rules
+        self.rules, self.smallest_mw = planner.rules, SMALLEST_MOVE_MW * network.fineness
         self.island = next(i for i in picture.islands if i.holds[network.grid.branches.from_bus[branch]])
         inside, self.tied = self.island.holds, network.tied_buses(self.island, picture.running)
         self._choose_columns(inside, np.minimum(reach_mw, UNLIMITED_MW))
@@ -95,11 +99,22 @@ class _Relief:
         room = np.array(
             [network.per_bus(self.up_mw), network.per_bus(self.down_mw), picture.load_mva.real * within_reach]
         )
-        self.kind, self.bus = (room > SMALLEST_MOVE_MW).nonzero()
-        self.room = room[self.kind, self.bus]
-        self.is_shedding = self.kind == 2
-        self.mw = np.where(self.kind == 1, -1.0, 1.0)  # what one unit of each column injects
-        self.mvar = picture.load_mva.imag[self.bus] / self.room * self.is_shedding
+        kind, bus = (room > self.smallest_mw).nonzero()
+        mw = np.where(kind == _LOWER, -1.0, 1.0)
+        mvar = picture.load_mva.imag[bus] / room[kind, bus] * (kind == _SHED)
+
+        flexible = network.flexible
+        limit_mw = np.where(flexible.cancels, units.min_mw, units.max_mw)
+        left_mw = np.where(flexible.units & picture.running & within_reach[units.bus], limit_mw - picture.output_mw, 0)
+        self.curtailed = (np.abs(left_mw) > self.smallest_mw).nonzero()[0]
+        left_mw = left_mw[self.curtailed]
+
+        self.kind = np.concatenate((kind, np.full(len(left_mw), _CURTAIL)))
+        self.bus = np.concatenate((bus, units.bus[self.curtailed]))
+        self.room = np.concatenate((room[kind, bus], np.abs(left_mw)))
+        self.mw = np.concatenate((mw, np.sign(left_mw)))  # what one unit of each column injects
+        self.mvar = np.concatenate((mvar, np.sign(left_mw) * flexible.mvar_per_mw[self.curtailed]))
+        self.is_shedding = self.kind == _SHED
 
     def find(self) -> Remedy | None:
         if len(self.bus) == 0 or (solved := self._optimise()) is None:
@@ -146,8 +161,8 @@ class _Relief:
 
     def _optimise(self) -> tuple[Floats, float] | None:
         """The best moves by the linear model, with the loading that they give the branch."""
-        count, rank = len(self.bus), self.network.topology.bus_rank
-        cost = np.where(self.is_shedding, SHEDDING_COST, 1.0) * (1 + 1e-3 * rank[self.bus] / len(rank))
+        count, rank = len(self.bus), self.network.topology.precedence
+        cost = _COSTS[self.kind] * (1 + 1e-3 * rank[self.bus] / len(rank))
         free_shortfall, shortfall = count, count + 1  # in MVA
         self.programme.start(
             np.append(cost, (0, SHORTFALL_COST)), np.zeros(count + 2), np.append(self.room, (0, np.inf))
@@ -158,7 +173,7 @@ class _Relief:
         self.own_mva = float(self.rating_mva[ends].min())
         self._add_cuts(ends, self._first_guess(ends))
 
-        if (solved := self._solve()) and solved[0][shortfall] > 1e-6:
+        if (solved := self._solve()) and solved[0][shortfall] > self.network.negligible_mw:
             margin = (LAST_RESORT - TARGET) * self.own_mva
             if solved[0][shortfall] <= margin:
                 self.programme.set_bounds(np.array([free_shortfall]), np.zeros(1), np.array([margin]))
@@ -169,7 +184,7 @@ class _Relief:
         if not solved:
             return None
         moves = solved[0][:count]
-        return np.where(moves > SMALLEST_MOVE_MW, moves, 0.0), solved[1]
+        return np.where(moves > self.smallest_mw, moves, 0.0), solved[1]
 
     def _first_guess(self, ends: Ints) -> Complexes:
         """Where the flow meets its target if the reactive part stays as it is."""
@@ -198,7 +213,7 @@ class _Relief:
                 self._add_cuts(ends, flow[ends])
             if len(sagging):
                 self._add_voltage_floors(sagging)
-        return None
+        raise self.programme.failure(f"did not settle in {MAX_CUT_ROUNDS} rounds")
 
     def _linear_changes(self, moves: Floats) -> tuple[Complexes, Floats]:
         n = len(self.picture.vm_pu)
@@ -220,15 +235,16 @@ class _Relief:
         self.programme.add_rows(rows, np.full(len(ends), -np.inf), headroom)
 
     def _add_voltage_floors(self, buses: Ints) -> None:
-        scale = 1e3  # brings these rows near the size of those in MVA, for which the solver's tolerances are set
+        scale = 1e3 * self.network.fineness  # brings these rows near the size of those in MVA
         rows = scale * self._rows(self.model.voltage_gradients(buses))
         self.programme.add_rows(rows, scale * (self.lowest_pu - self.vm_pu)[buses], np.full(len(buses), np.inf))
 
     def _change(self, moves: Floats) -> Change:
-        used = np.zeros((3, len(self.picture.vm_pu)))  # the units of a bus move in proportion to their room
+        used = np.zeros((4, len(self.picture.vm_pu)))  # the units of a bus move in proportion to their room
         used[self.kind, self.bus] = moves / self.room
         unit_bus = self.network.grid.units.bus
-        step = used[0, unit_bus] * self.up_mw - used[1, unit_bus] * self.down_mw
+        step = used[_RAISE, unit_bus] * self.up_mw - used[_LOWER, unit_bus] * self.down_mw
+        step[self.curtailed] = (moves * self.mw)[self.kind == _CURTAIL]
         units, loads = step.nonzero()[0], (self.is_shedding & (moves > 0)).nonzero()[0]
         return Change(
             set_units=tuple(zip(units.tolist(), (self.picture.output_mw + step)[units].tolist(), strict=True)),
@@ -238,5 +254,5 @@ class _Relief:
     def _remedy(self, moves: Floats, loading: float) -> Remedy | None:
         if not moves.any():
             return None
-        raised_mw, shed_mw = moves[self.kind == 0].sum(), moves[self.is_shedding].sum()
+        raised_mw, shed_mw = moves[(self.mw > 0) & ~self.is_shedding].sum(), moves[self.is_shedding].sum()
         return Remedy(self._change(moves), float(raised_mw), float(shed_mw), 100 * loading)

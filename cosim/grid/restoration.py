@@ -16,7 +16,7 @@ from cosim.grid.state import Change, State
 
 MAX_REDISPATCHES = 3  # to make one step safe
 SINGLE_BUSES = 12  # that are tried alone where all together cannot be picked up
-LEAST_PART_MW = 0.5  # a part of a bus's lost load that is smaller is not worth a step
+LEAST_PART = 1 / 5700  # of the case's load, so 0.5 MW on rts24: a smaller part of what is lost is not worth a step
 _HARM = ("load_shed", "unit_trip", "bus_dead")
 
 
@@ -25,6 +25,7 @@ class Study:
 
     def __init__(self, physics: Physics, planner: Planner, picture: Picture) -> None:
         self.physics, self.planner, self.picture = physics, planner, picture
+        self.smallest_mw = SMALLEST_MOVE_MW * physics.network.fineness
         self.model = CACHE.get(
             (picture.serial, "model"), physics.state_bytes, lambda: as_state(physics.network, picture)
         )
@@ -37,14 +38,18 @@ class Study:
 
     def pick_up(self, most_mw: float) -> Change | None:
         """As much lost load as is safe, up to `most_mw`, with the generation for it."""
-        picture, rank = self.picture, self.physics.network.topology.bus_rank
+        picture, rank = self.picture, self.physics.network.topology.precedence
         lost_mw = (picture.demand_mva - picture.load_mva).real * (picture.reachable & self.model.live)
         waiting = lost_mw > 0
         # The extra losses may need the last of the reserve, so a little less is tried next.
         for part in (1.0, 0.9) if waiting.any() else ():
             if (change := self._pick_up(lost_mw, waiting, most_mw, part)) is not None:
                 return change
-        for bus in [bus for bus in np.lexsort((rank, -lost_mw.round(6)))[:SINGLE_BUSES] if waiting[bus]]:
+        for bus in [
+            bus
+            for bus in np.lexsort((rank, -(lost_mw / self.physics.network.fineness).round(6)))[:SINGLE_BUSES]
+            if waiting[bus]
+        ]:
             for part in (1.0, 0.5, 0.25):
                 if (change := self._pick_up(lost_mw, np.arange(len(rank)) == bus, most_mw, part)) is not None:
                     return change
@@ -63,7 +68,8 @@ class Study:
                 picked_mw[island.buses] = wanted_mw[island.buses] * (amount / wanted)
                 raised_mw[island.units] = share(amount, room_mw[island.units], network.capacity_mw[island.units])
         completes = picked_mw.sum() >= (lost_mw @ buses) * (1 - 1e-9)
-        if not completes and picked_mw.sum() < (LEAST_PART_MW if network.ac or part < 1 else SMALLEST_MOVE_MW):
+        least_mw = min(LEAST_PART * network.grid.buses.load_mw.sum(), most_mw / 10)
+        if not completes and picked_mw.sum() < (least_mw if network.ac or part < 1 else self.smallest_mw):
             return None
         moves = _set_points(picture.output_mw + raised_mw, raised_mw > 0)
         return self._made_safe(Change(set_units=moves, shed_loads=_set_points(-picked_mw, picked_mw > 0)))
@@ -73,7 +79,7 @@ class Study:
         state, redispatched = self.physics.after(self.model, change), 0
         while not any(effect.kind in _HARM for effect in state.effects):
             if (branch := self._worst_harmed(state)) is None:
-                moved = np.abs(state.setpoint_mw - self.picture.output_mw) > SMALLEST_MOVE_MW
+                moved = np.abs(state.setpoint_mw - self.picture.output_mw) > self.smallest_mw
                 return change._replace(set_units=_set_points(state.setpoint_mw, moved)) if redispatched else change
             remedy = self.planner.plan(replace(Picture.of(state), reachable=self.picture.reachable), branch)
             if remedy is None or remedy.shed_mw > 0 or (redispatched := redispatched + 1) > MAX_REDISPATCHES:

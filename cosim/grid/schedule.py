@@ -1,13 +1,17 @@
 """Meeting a changed load, or making up for lost units, starting from a planned dispatch."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from cosim.grid.balance import NEGLIGIBLE_MW, follow, stay_on
-from cosim.grid.model import Bools, Complexes, Floats
+from cosim.grid.balance import follow, give_way, stay_on
+from cosim.grid.model import Bools, Complexes, Floats, Ints
 from cosim.grid.network import Network
+from cosim.grid.physics import Physics
 from cosim.grid.state import State
+
+REVISIONS = 3  # of a dispatch whose losses turn out otherwise than it assumed
+Wishes = tuple[Floats, Floats] | None  # floors and caps that give way before any load does
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,31 +37,82 @@ class Schedule:
         # A dispatch outside the limits is taken as given.
         self.lowest_mw = np.fmin(units.min_mw, np.fmin.reduce(in_use))
         self.highest_mw = np.maximum(units.max_mw, plan.output_mw.max(axis=0))
-        self._limits = [(self.lowest_mw, self.highest_mw), (np.minimum(self.lowest_mw, 0), self.highest_mw)]
 
-    def dispatch(
-        self, state: State, demand_mva: Complexes, available: Bools, wishes: tuple[Floats, Floats] | None
+    def follow(self, physics: Physics, state: State, demand_mva: Complexes, available: Bools, wishes: Wishes) -> State:
+        """The state under a new dispatch.
+
+        The losses are first taken to stay as they were. A schedule is made in advance, so where that guess would trip
+        a unit or shed load, it is made again with the losses that it has itself.
+        """
+        running, output = self._dispatch(state, demand_mva, available, wishes, state.losses_mw)
+        best = physics.rescheduled(state, demand_mva, running, output)
+        if not _is_harmed(best) or not self.network.ac:
+            return best
+        in_advance = Physics(self.network, replace(physics.rules, reserve=1.0, keep_minima=False))
+        trial, margin_mw = in_advance.rescheduled(state, demand_mva, running, output), 0.1 * self.network.fineness
+        # Last of all no unit stands by, since its reactive power may be what is missing.
+        for stand_by in (True,) * REVISIONS + (False,):
+            before = running
+            running, output = self._dispatch(state, demand_mva, available, wishes, trial.losses_mw, stand_by)
+            trial = in_advance.rescheduled(state, demand_mva, running, output)
+            if not _is_harmed(trial):
+                return trial
+            gain_mw = best.lost_mw - trial.lost_mw
+            if gain_mw > margin_mw or (gain_mw > -margin_mw and _trips(trial) < _trips(best)):
+                best = trial
+            if np.array_equal(running, before) and np.array_equal(running, available & self._is_live(state)):
+                break
+        return best
+
+    def _is_live(self, state: State) -> Bools:
+        return state.live[self.network.grid.units.bus]
+
+    def _dispatch(
+        self,
+        state: State,
+        demand_mva: Complexes,
+        available: Bools,
+        wishes: Wishes,
+        losses_mw: Floats,
+        stand_by: bool = True,
     ) -> tuple[Bools, Floats]:
-        """Which units run, and their outputs. `wishes` are floors and caps that give way before any load does."""
-        grid, lowest, highest = self.network.grid, self.lowest_mw, self.highest_mw
+        """Which units run, and their outputs."""
+        network, lowest, highest = self.network, self.lowest_mw, self.highest_mw
         planned = self.plan.at(float(demand_mva.real.sum()))
-        needed_mw = demand_mva.real * state.served + self.network.fixed_mw(state.live) + state.losses_mw
-        running, output = available & state.live[grid.units.bus], np.zeros(len(planned))
-        limits = self._limits
+        needed_mw = demand_mva.real * state.served + network.fixed_mw(state.live) + losses_mw
+        running, output = available & self._is_live(state), np.zeros(len(planned))
+        limits = [(lowest, highest)]
         if wishes is not None:
-            limits = [(wishes[0].clip(lowest, highest), wishes[1].clip(lowest, highest)), *limits]
+            limits.insert(0, (wishes[0].clip(lowest, highest), wishes[1].clip(lowest, highest)))
         planned = np.minimum(np.maximum(planned, limits[0][0]), limits[0][1])
+        minima = np.where(network.flexible.units, planned, lowest)  # a unit stands by before an injection is curtailed
         for island in state.islands:
             units, needed = island.units[running[island.units]], float(needed_mw[island.buses].sum())
             # While load waits to be picked up, units stay on below their minima, or it never could be.
-            if lowest[units].sum() > needed and (state.served[island.buses] == 1).all():
-                on = stay_on(lowest[units], self.network.dearest_first[units], needed)
-                if highest[units[on]].sum() >= needed and grid.units.forms_grid[units[on]].any():
+            if stand_by and minima[units].sum() > needed and (state.served[island.buses] == 1).all():
+                on = stay_on(minima[units], network.dearest_first[units], needed, network.negligible_mw)
+                if highest[units[on]].sum() >= needed and network.grid.units.forms_grid[units[on]].any():
                     running[units], units = on, units[on]
-            own = planned[units]
-            for floor, ceiling in limits:
-                if abs(missing := needed - own.sum()) <= NEGLIGIBLE_MW:
-                    break
-                own = follow(missing, own, floor[units], ceiling[units], self.network.capacity_mw[units])
-            output[units] = own
+            output[units] = self._meet(needed, units, planned[units], limits)
         return running, output
+
+    def _meet(self, needed_mw: float, units: Ints, output: Floats, limits: list[tuple[Floats, Floats]]) -> Floats:
+        """Units move within each pair of limits in turn. Then flexible demand gives way, and last the minima do."""
+        capacity = self.network.capacity_mw[units]
+        for floor, ceiling in limits:
+            if abs(missing := needed_mw - output.sum()) <= self.network.negligible_mw:
+                return output
+            output = follow(missing, output, floor[units], ceiling[units], capacity)
+        if abs(missing := needed_mw - output.sum()) <= self.network.negligible_mw:
+            return output
+        lowest, highest = self.lowest_mw[units], self.highest_mw[units]
+        output = give_way(missing, output, lowest, highest)
+        return follow(needed_mw - output.sum(), output, np.minimum(lowest, 0), highest, capacity)
+
+
+def _is_harmed(state: State) -> bool:
+    return any(effect.kind in ("unit_trip", "load_shed") and effect.detail != "demand" for effect in state.effects)
+
+
+def _trips(state: State) -> int:
+    return sum(effect.kind == "unit_trip" for effect in state.effects)

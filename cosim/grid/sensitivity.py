@@ -6,13 +6,15 @@ from cosim.grid.linear import LinearSystem
 from cosim.grid.model import Bools, Complexes, Floats, Ints
 from cosim.grid.network import Network
 from cosim.grid.picture import Picture
+from cosim.grid.solvers import rated_at_pu
 
 
 class Sensitivity:
     """The power flow of one island, linearised around a picture.
 
-    Branch ends are numbered with all from ends first. An end's "current" is its MW and MVAr over its voltage, so its
-    magnitude compares directly with the rating. The unknowns are each bus's angle and relative change of voltage.
+    Branch ends are numbered with all from ends first. An end's "current" is its MW and MVAr, over its voltage unless
+    the grid is judged by MVA, so its magnitude compares directly with the rating. The unknowns are each bus's angle
+    and relative change of voltage.
     """
 
     def __init__(self, network: Network, picture: Picture, inside: Bools, tied: Ints) -> None:
@@ -25,7 +27,7 @@ class Sensitivity:
         power = np.concatenate((picture.from_mva, picture.to_mva)) * self.in_use
         self.vm_pu = vm = np.where(picture.vm_pu > 0, picture.vm_pu, 1.0)
 
-        holding = inside & (network.per_bus(picture.running & grid.units.holds_voltage) > 0)
+        holding = inside & (network.per_bus(picture.running & network.flexible.regulating) > 0)
         held = holding & (np.abs(vm - network.set_vm_pu) < 1e-6)  # the others are at a reactive limit
         references = tied if len(tied) else network.rank_references(held if held.any() else inside, picture.running)[:1]
         free = np.concatenate((inside, inside & ~held & network.ac))
@@ -52,8 +54,9 @@ class Sensitivity:
             np.concatenate((values.real, values.imag)),
             free,
         )
-        self.current_mva: Complexes = power / vm[own]
-        self.slopes = np.array([by_angle, -by_angle, by_own - power * network.ac, by_far]) / vm[own]
+        at_pu, by_current = rated_at_pu(grid, vm)[own], network.ac and grid.loading == "current"
+        self.current_mva: Complexes = power / at_pu
+        self.slopes = np.array([by_angle, -by_angle, by_own - power * by_current, by_far]) / at_pu
 
     def changes(self, injection: Floats) -> tuple[Complexes, Floats]:
         """How each end's current and each bus's voltage move, for MW at every bus and then MVAr at every bus."""

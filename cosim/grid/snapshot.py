@@ -36,7 +36,7 @@ def solve_snapshot(network: Network, closed: Bools, output_mw: Floats, on: Bools
         if not (is_reference & island.holds).any():
             if not (able := can_generate & island.holds).any():
                 continue
-            chosen = network.choose_reference(able & held if (able & held).any() else able, on)
+            chosen = network.largest_plant(able & held if (able & held).any() else able, on)
             is_reference[chosen] = True
             where = "the case" if island.holds[buses.in_service].all() else "its island"
             notes.append(f"bus {buses.name[chosen]} serves as reference: {where} has none with a unit in service.")
@@ -47,7 +47,9 @@ def solve_snapshot(network: Network, closed: Bools, output_mw: Floats, on: Bools
     held |= is_reference
     output_mw = output_mw * running
     wanted = network.per_bus(output_mw) - buses.load_mw - network.fixed_mw(live)
-    wanted = wanted + 1j * (network.per_bus(units.q_mvar * (running & ~holding)) - buses.load_mvar - buses.fixed_mvar)
+    flexible = network.flexible
+    given_mvar = np.where(flexible.steady_factor, flexible.mvar_per_mw * output_mw, units.q_mvar)
+    wanted = wanted + 1j * (network.per_bus(given_mvar * (running & ~holding)) - buses.load_mvar - buses.fixed_mvar)
     start = network.at_set_voltage(network.file_voltages(), held)
     references, pv, pq = (np.flatnonzero(mask & live) for mask in (is_reference, held & ~is_reference, ~held))
     voltage = network.solve(closed, wanted, start, references, pv, pq) if live.any() else start
@@ -70,8 +72,8 @@ def solve_snapshot(network: Network, closed: Bools, output_mw: Floats, on: Bools
 def _take_up(network: Network, units: Ints, given_mw: Floats, extra_mw: float) -> Floats:
     """The outputs of one reference's units once they cover `extra_mw`, whatever their order in the file."""
     low, high = network.grid.units.min_mw[units], network.grid.units.max_mw[units]
-    weight = network.capacity_mw[units] + 1e-9
+    weight, slack = network.capacity_mw[units] + network.negligible_mw / 1000, network.negligible_mw
     # Outputs outside the limits are no dispatch to keep to: an external grid, for one, states none.
-    plausible = ((low - 1e-6 <= given_mw) & (given_mw <= high + 1e-6)).all()
+    plausible = ((low - slack <= given_mw) & (given_mw <= high + slack)).all()
     output = follow(extra_mw, given_mw, low, high, weight) if plausible else np.zeros(len(units))
     return output + (given_mw.sum() + extra_mw - output.sum()) * weight / weight.sum()

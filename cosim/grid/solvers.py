@@ -5,14 +5,14 @@ from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
-from lightsim2grid.algorithm import NRSing_KLU
 
 from cosim.grid.linear import LinearSystem
 from cosim.grid.matrices import Matrices
 from cosim.grid.model import Bools, Complexes, Floats, Grid, Ints
+from cosim.grid.newton import newton
+from cosim.grid.precision import mismatch_mva
 
 MAX_ITERATIONS = 15
-TOLERANCE_PU = 1e-9
 
 
 class Solver(Protocol):
@@ -27,11 +27,12 @@ class Solver(Protocol):
 
 
 class FastSolver:
-    """Newton's method with KLU for AC, and one linear solve for DC."""
+    """Newton's method for AC, and one linear solve for DC."""
 
     def __init__(self, matrices: Matrices) -> None:
         self._matrices = matrices
-        self._newton = NRSing_KLU()
+        self._single, self._shared = newton(shared=False), newton(shared=True)
+        self._tolerance_pu = mismatch_mva(matrices.grid) / matrices.grid.base_mva
 
     def ac(
         self,
@@ -42,14 +43,18 @@ class FastSolver:
         pv: Ints,
         pq: Ints,
         iterations: int = MAX_ITERATIONS,
+        shares: Floats | None = None,
     ) -> Complexes | None:
-        if len(pv) + len(pq) == 0:
+        """With `shares`, by bus, the references divide the slack in those parts and only the first keeps its angle."""
+        if len(pv) + len(pq) == 0 and shares is None:
             return start.copy()
-        weights = np.zeros(len(start))
-        weights[references] = 1 / len(references)
+        method = self._single if shares is None else self._shared
+        if (weights := shares) is None:
+            weights = np.zeros(len(start))
+            weights[references] = 1 / len(references)
         # Without a reset it would reuse the last factorisation, and a result would depend on earlier runs.
-        self._newton.reset()
-        converged = self._newton.solve(
+        method.reset()
+        converged = method.solve(
             self._matrices.admittance(closed),
             start,
             injection_mva / self._matrices.grid.base_mva,
@@ -58,11 +63,11 @@ class FastSolver:
             pv.astype(np.int32),
             pq.astype(np.int32),
             iterations,
-            TOLERANCE_PU,
+            self._tolerance_pu,
         )
         if not converged:
             return None
-        voltage = self._newton.get_V().copy()  # what it returns is a view of memory that it reuses
+        voltage = method.get_V().copy()  # what it returns is a view of memory that it reuses
         return voltage if cmath.isfinite(voltage.dot(voltage)) else None
 
     def dc(self, closed: Bools, injection_mw: Floats, start: Floats, references: Ints, others: Ints) -> Floats | None:
@@ -103,8 +108,15 @@ def ac_flows(grid: Grid, energised: Bools, voltage: Complexes) -> Flows:
     scale = energised * grid.base_mva
     i_from = (b.y_ff * v_from + b.y_ft * v_to) * scale
     i_to = (b.y_tf * v_from + b.y_tt * v_to) * scale
-    loading = np.maximum(np.abs(i_from) / b.rating_from_mva, np.abs(i_to) / b.rating_to_mva)
-    return Flows(v_from * i_from.conj(), v_to * i_to.conj(), 100 * loading)
+    from_mva, to_mva = v_from * i_from.conj(), v_to * i_to.conj()
+    at_from, at_to = (i_from, i_to) if grid.loading == "current" else (from_mva, to_mva)
+    loading = np.maximum(np.abs(at_from) / b.rating_from_mva, np.abs(at_to) / b.rating_to_mva)
+    return Flows(from_mva, to_mva, 100 * loading)
+
+
+def rated_at_pu(grid: Grid, vm_pu: Floats) -> Floats:
+    """By bus: an end's MVA over this is what its rating limits."""
+    return np.where((vm_pu > 0) & (grid.loading == "current"), vm_pu, 1.0)
 
 
 def dc_flows(grid: Grid, energised: Bools, angles: Floats) -> Flows:

@@ -7,6 +7,7 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from cosim.grid.model import Bools, Floats, Grid, Ints
+from cosim.grid.precision import size_mw
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -26,6 +27,7 @@ class Topology:
         for branch, (a, b) in enumerate(self.ends):
             self.neighbours[a].append((branch, b))
             self.neighbours[b].append((branch, a))
+        self.precedence = _precedence(grid)  # breaks every tie that can change a result
         self.bus_rank = _bus_rank(grid)
 
     def islands(self, closed: Bools) -> tuple[Island, ...]:
@@ -53,21 +55,41 @@ class Topology:
         return a == b
 
 
-def _bus_rank(grid: Grid) -> Ints:
-    """Ranks buses by a fingerprint of their data and their surroundings.
+def _precedence(grid: Grid) -> Ints:
+    """Ranks buses by their capacity, then their load, then their branches' admittance, and last by a fingerprint.
 
-    Wherever the rules leave a tie, this rank breaks it, so that renumbering or shuffling a case changes nothing.
+    Nothing enters that must not matter: numbering, ratings, the reference, the per-unit base or the grid's size.
     """
+    buses, branches, units, size = grid.buses, grid.branches, grid.units, size_mw(grid)
+    capacity = np.bincount(units.bus, units.max_mw.clip(0) * units.in_service, len(buses))
+    admittance = np.abs(branches.y_ft) * (grid.base_mva / size)
+    strength = np.bincount(np.r_[branches.from_bus, branches.to_bus], np.tile(admittance, 2), len(buses)).astype(float)
+    prints = _fingerprints(grid, size, _stir(_digest(admittance)))
+    keys = prints, _digest(strength), _digest(buses.load_mw / size), _digest(capacity / size)
+    return np.argsort(np.lexsort(keys))
+
+
+def _bus_rank(grid: Grid) -> Ints:
+    """The order in which a log lists simultaneous outages. Stored runs play again only while it stays as it is."""
+    link = _stir(_digest(np.abs(grid.branches.y_ft)) + _stir(_digest(grid.branches.rating_from_mva)))
+    return np.argsort(np.argsort(_fingerprints(grid, 1.0, link), kind="stable"))
+
+
+def _fingerprints(grid: Grid, unit_mw: float, link: np.ndarray) -> np.ndarray:
+    """For each bus, a number that follows from its data and from all around it. `link` marks each branch."""
+
+    def digest(powers: Floats) -> np.ndarray:
+        return _digest(powers / unit_mw)
+
     buses, branches, units = grid.buses, grid.branches, grid.units
-    mark = _stir(_digest(buses.load_mw) + _stir(_digest(buses.load_mvar) + _stir(_digest(buses.shunt_mvar))))
-    np.add.at(mark, units.bus, _stir(_digest(units.max_mw) + _stir(_digest(units.p_mw))))
-    link = _stir(_digest(np.abs(branches.y_ft)) + _stir(_digest(branches.rating_from_mva)))
+    mark = _stir(digest(buses.load_mw) + _stir(digest(buses.load_mvar) + _stir(digest(buses.shunt_mvar))))
+    np.add.at(mark, units.bus, _stir(digest(units.max_mw) + _stir(digest(units.p_mw))))
     for _ in range(12):
         around = _stir(mark)
         np.add.at(around, branches.from_bus, _stir(mark[branches.to_bus] + link))
         np.add.at(around, branches.to_bus, _stir(mark[branches.from_bus] + link))
         mark = around
-    return np.argsort(np.argsort(mark, kind="stable"))
+    return mark
 
 
 def _digest(values: Floats) -> np.ndarray:

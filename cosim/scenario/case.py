@@ -10,14 +10,16 @@ import numpy as np
 
 from cosim.files.errors import InputError
 from cosim.files.tree import Document
-from cosim.grid.base_case import BaseCase, as_given, least_cost
+from cosim.grid.base_case import BaseCase, ReactiveShortageError, as_given, least_cost
 from cosim.grid.cases import builtin_net, is_file_name, read_case_file
+from cosim.grid.dispatch import refusing_failures
 from cosim.grid.island_flow import Rules
 from cosim.grid.model import Grid
 from cosim.grid.names import Names
 from cosim.grid.network import Network
 from cosim.grid.physics import Physics
-from cosim.grid.ratings import rating_mva, with_ratings
+from cosim.grid.ratings import loading_notes, rating_mva, with_ratings
+from cosim.grid.refusals import no_load
 from cosim.grid.state import State
 from cosim.scenario.inputs import InputFile, Inputs
 from cosim.scenario.keys.grid import GridKeys
@@ -70,20 +72,51 @@ def prepare_case(original: Grid, names: Names, keys: GridKeys, inputs: Inputs, d
     if keys.ratings.table:
         file = inputs.file(keys.ratings.table, document.place("grid", "ratings", "table"))
         table = read_ratings(file, keys.ratings.column, names)
-    grid, derived = given_ratings(original, keys.ratings, table)
+    grid, derived = given_ratings(replace(original, loading=keys.loading), keys.ratings, table)
     with placed(document, "grid", "ratings"):
         notes = check_ratings(original, grid, derived, keys)
-    with placed(document, "grid", "dispatch"):
-        physics = _physics(grid, keys)
-        base = base_case(physics, keys)
+    with placed(document, "grid", "dispatch"), refusing_failures():
+        grid, physics, base = _solved(grid, keys)
     state = base.state
+    if not state.demand_mva.real.any():
+        raise InputError(document.place("grid", "case").problem(no_load(grid)))
     grid = with_ratings(grid, final_ratings(physics, state, derived, keys.ratings))
     energised = state.closed & state.live[grid.branches.from_bus]
     state = replace(state, flows=Network(grid, keys.flow == "ac").flows(energised, state.voltage))
+    if keys.flow == "ac" and not derived.all() and "loading" not in keys.model_fields_set:
+        notes += loading_notes(grid, state.flows, state.vm_pu, "grid.loading: mva")
     new = rating_mva(grid)
-    changed = np.flatnonzero(~np.isclose(new, rating_mva(original)))
-    ratings = {grid.branches.name[b]: round(float(new[b]), 4) if np.isfinite(new[b]) else None for b in changed}
+    changed = np.flatnonzero(~np.isclose(new, rating_mva(original), atol=0))
+    digits = 4 - int(np.log10(physics.network.fineness))
+    ratings = {grid.branches.name[b]: round(float(new[b]), digits) if np.isfinite(new[b]) else None for b in changed}
     return Case(keys, grid, state, (*original.notes, *notes, *base.notes), ratings)
+
+
+def _solved(grid: Grid, keys: GridKeys) -> tuple[Grid, Physics, BaseCase]:
+    """An external grid keeps its reactive limits, unless the net as it stands has no power flow within them."""
+    physics, units = _physics(grid, keys), grid.units
+    try:
+        return grid, physics, base_case(physics, keys)
+    except ReactiveShortageError:
+        limited = units.external & units.in_service & (np.isfinite(units.min_mvar) | np.isfinite(units.max_mvar))
+        if not (limited.any() and _lacks_mvar_as_given(physics)):
+            raise
+    lowest, highest = np.where(limited, -np.inf, units.min_mvar), np.where(limited, np.inf, units.max_mvar)
+    grid = replace(grid, units=replace(units, min_mvar=lowest, max_mvar=highest))
+    base = base_case(physics := _physics(grid, keys), keys)
+    note = (
+        f"the net has no power flow within the reactive limits of its slack, {units.name[int(limited.argmax())]}. "
+        "As in runpp, they are not applied. All other units keep theirs."
+    )
+    return grid, physics, replace(base, notes=(note, *base.notes))
+
+
+def _lacks_mvar_as_given(physics: Physics) -> bool:
+    try:
+        as_given(physics.network, physics.rules, 1.0)
+    except InputError as error:
+        return isinstance(error, ReactiveShortageError)
+    return False
 
 
 def base_case(physics: Physics, keys: GridKeys, factor: float = 1.0) -> BaseCase:

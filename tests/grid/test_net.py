@@ -234,7 +234,8 @@ def test_names_and_order(net):
         "A-B B-C#1 B-C#2 C-A#1 A-C#2 H-B E-F B-E#1 B-E#2 C-star(C) star(C)-F star(C)-G A-D D-ward(D) D-C"
     )
     assert (grid.branches.label[0], grid.branches.label[10], grid.branches.in_service[3]) == ("L4", "T3", False)
-    assert grid.units.name == ("GA#1", "GC#1", "GC#2", "GF", "Gward(D)", "GA#2", "GB")
+    assert grid.units.name[:7] == ("GA#1", "GC#1", "GC#2", "GF", "Gward(D)", "GA#2", "GB")
+    assert all(name.startswith("injection(") for name in grid.units.name[7:])
 
 
 @pytest.mark.parametrize("name", [None, "B"])
@@ -258,12 +259,12 @@ def test_units(net):
     net.ext_grid[["min_q_mvar", "max_q_mvar", "max_p_mw"]] = -1e9, 1e9, 1e9
     grid = from_net(net, "net")
     units, inf = grid.units, np.inf
-    assert units.p_mw.tolist() == [0, 27, 10, 2, 0, 0, 0]
-    assert units.min_mw.tolist() == [-inf, 5, 0, 0, 0, 0, 0]
-    assert units.max_mw.tolist() == [inf, 60, 12, 6, 0, 0, 0]
-    assert units.max_mvar.tolist() == [inf, 30, 8, 1, inf, inf, 9]
-    assert units.holds_voltage.tolist() == [True, True, True, False, True, True, True]
-    assert units.vm_pu.tolist() == [1.02, 1.01, 1.01, 1, 1.015, 1.02, 1.005]
+    assert units.p_mw[:7].tolist() == [0, 27, 10, 2, 0, 0, 0]
+    assert units.min_mw[:7].tolist() == [-inf, 5, 0, 0, 0, 0, 0]
+    assert units.max_mw[:7].tolist() == [inf, 60, 12, 6, 0, 0, 0]
+    assert units.max_mvar[:7].tolist() == [inf, 30, 8, 1, inf, inf, 9]
+    assert units.holds_voltage[:7].tolist() == [True, True, True, False, True, True, True]
+    assert units.vm_pu[:7].tolist() == [1.02, 1.01, 1.01, 1, 1.015, 1.02, 1.005]
     assert any(note.startswith("net.sgen[1]: no max_p_mw") for note in grid.notes)
 
 
@@ -272,7 +273,7 @@ def test_without_the_column_a_gen_is_controllable_and_an_sgen_is_not(net):
     units = from_net(net, "net").units
     assert units.max_mw[1:4].tolist() == [60, 10, 2]
     assert units.holds_voltage[1:4].tolist() == [True, False, False]
-    assert units.forms_grid.tolist() == [True, True, False, False, False, False, False]
+    assert units.forms_grid[:7].tolist() == [True, True, False, False, False, False, False]
 
 
 @pytest.mark.parametrize(("slack", "limits"), [(False, (0, 27)), (True, (-np.inf, np.inf))])

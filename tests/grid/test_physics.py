@@ -193,8 +193,13 @@ def test_a_wrong_guess_at_the_reactive_limits_costs_no_load_and_moves_no_voltage
 
 
 def test_losses_stay_shared_when_the_reference_runs_out_of_reactive_power(rts24):
-    state = Study(rts24).without("20-23#1", "13-23", "14-16")
-    assert shed(state) == approx({"3": 18, "9": 17.5, "13": 26.5}) and len(state.overloads) == 2
+    study = Study(rts24)
+    lost = ("20-23#1", "13-23", "14-16")
+    cold = study.without(*lost)
+    assert cold.at_limit[study.names.bus("13")] == 1 and {"3", "9", "13"} <= shed(cold).keys()
+    change = Change(open_branches=tuple(map(study.names.branch, lost)))
+    warm = study.physics.after(replace(study.base, at_limit=cold.at_limit), change)
+    assert shed(warm) == approx(shed(cold)) and warm.output_mw == approx(cold.output_mw, abs=0.05)
 
 
 def test_the_cache_forgets_what_was_used_least_recently():

@@ -202,5 +202,6 @@ def test_a_three_winding_transformer_goes_out_as_a_whole(name):
 def test_three_lines_of_one_name_are_still_ambiguous():
     net = chain("AB", "AC", "AD")
     net.line["name"] = "feeder"
+    pp.create_load(net, 1, 5)
     with pytest.raises(cosim.InputError, match="ambiguous"):
         load({"grid": {"case": net}, "events": [{"outage": "feeder"}]})

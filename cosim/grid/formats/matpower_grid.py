@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from cosim.grid.formats import matpower_columns as col
+from cosim.grid.formats.flexible_units import with_flexible
 from cosim.grid.formats.matlab_values import Cell, Struct, Value
 from cosim.grid.formats.matpower_case import Case, Findings, case_from
 from cosim.grid.formats.matpower_checks import check_values
@@ -26,8 +27,9 @@ def grid_from(fields: Struct, path: Path) -> Grid:
     _check_admittances(case, branches, findings)
     units = _units(case, buses, costs, fields.get("gen_name"))
     listed = {name: node for node, name in enumerate(buses.name)}
-    grid = Grid(path.stem, case.base_mva, buses, branches, units, listed)
-    return replace(grid, notes=notes_on(grid, case, fields))
+    grid = Grid(path.stem, case.base_mva, buses, branches, units, listed, rated_by="mva")
+    units = with_flexible(units, buses.name, np.zeros(len(buses), complex), -(buses.fixed_mw + 1j * buses.fixed_mvar))
+    return replace(grid, units=units, notes=notes_on(grid, case, fields))
 
 
 def _buses(case: Case) -> Buses:
@@ -114,6 +116,7 @@ def _units(case: Case, buses: Buses, costs: tuple[Cost | None, ...], names: Valu
         cost=costs,
         forms_grid=gen[:, col.PMAX] > 0,
         internal=np.zeros(len(gen), bool),
+        external=np.zeros(len(gen), bool),
     )
 
 

@@ -27,7 +27,10 @@ def _on_buses(grid: Grid, case: Case) -> Iterator[str]:
             f"{_some(names, ~live)}."
         )
     if (negative := live & (bus[:, col.PD] < 0)).any():
-        yield f"Negative loads are fixed injections, which are never shed or dispatched: bus {_some(names, negative)}."
+        yield (
+            "Negative loads are fixed injections, which are curtailed only where the grid cannot take them: "
+            f"bus {_some(names, negative)}."
+        )
     if (unset := live & (bus[:, col.VM] <= 0)).any():
         yield f"The solver starts from 1 pu where Vm is not positive: bus {_some(names, unset)}."
 
@@ -43,8 +46,8 @@ def _on_units(grid: Grid, case: Case) -> Iterator[str]:
         )
     if (loads := units.in_service & (units.min_mw < 0) & (units.max_mw == 0)).any():
         yield (
-            "Dispatchable loads are units with a negative output, so what they give up does not count as lost load: "
-            f"{_some(units.name, loads)}."
+            "Dispatchable loads give way before firm load. They are never scaled, and what they give up does not count "
+            f"as lost load: {_some(units.name, loads)}."
         )
     if len(case.gencost.numbers) > len(units):
         yield "The costs of reactive power (the second half of gencost) are left out."

@@ -1,5 +1,6 @@
 """What a pandapower net consumes at each node."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -8,32 +9,65 @@ import pandas as pd
 from cosim.files.errors import InputError
 from cosim.grid.formats.net_nodes import Nodes
 from cosim.grid.formats.net_tables import Tables, about
-from cosim.grid.model import Complexes, DcLink
+from cosim.grid.model import Complexes, DcLink, Floats
 
 
 def read_demand(tables: Tables, nodes: Nodes) -> tuple[Complexes, Complexes, Complexes]:
-    """Customers' load, other fixed consumption, and shunts at 1 pu, each as MW + j MVAr."""
+    """Firm load, other fixed consumption, and shunts at 1 pu, each as MW + j MVAr."""
     load, fixed, shunt = (np.zeros(len(nodes), dtype=complex) for _ in range(3))
-
-    def add(total: Complexes, table: pd.DataFrame, mva: Any) -> None:
-        np.add.at(total, nodes.of_bus[table.bus], np.where(nodes.live(table), mva, 0))
-
-    for name, read in (("load", _scaled), ("motor", _motors), ("asymmetric_load", _phases)):
-        mva = read(tables[name]).to_numpy()
-        add(load, tables[name], np.where(mva.real >= 0, mva, 0))
-        add(fixed, tables[name], np.where(mva.real < 0, mva, 0))
-    add(fixed, tables["storage"], _scaled(tables["storage"]))
-    add(fixed, tables["asymmetric_sgen"], -_phases(tables["asymmetric_sgen"]))
+    for name, mva in _consumers(tables):
+        # Reactive power alone is load only where a customer draws it.
+        is_customer = name in ("load", "motor", "asymmetric_load")
+        is_load = mva.real >= 0 if is_customer else (mva.real > 0) & (name != "asymmetric_sgen")
+        firm = mva * (1 - _flexible_share(tables, name, mva))
+        load += _by_node(nodes, tables[name], np.where(is_load, firm, 0))
+        fixed += _by_node(nodes, tables[name], np.where(is_load, 0, firm))
     for ward in (tables["ward"], tables["xward"]):
-        mva = (ward.ps_mw + 1j * ward.qs_mvar).to_numpy()
-        add(load, ward, np.where(mva.real > 0, mva, 0))
-        add(fixed, ward, np.where(mva.real > 0, 0, mva))
-        add(shunt, ward, ward.pz_mw + 1j * ward.qz_mvar)
-    add(shunt, tables["shunt"], _shunts(tables, nodes))
+        shunt += _by_node(nodes, ward, ward.pz_mw + 1j * ward.qz_mvar)
+    shunt += _by_node(nodes, tables["shunt"], _shunts(tables, nodes))
     for link in read_dc_links(tables, nodes):
         fixed[link.from_bus] += link.from_mw
         fixed[link.to_bus] += link.to_mw
     return load, fixed, shunt
+
+
+def read_flexible(tables: Tables, nodes: Nodes, notes: list[str]) -> tuple[Complexes, Complexes]:
+    """Flexible demand, and the part of the fixed consumption that is injected and can be curtailed."""
+    demand, injected = (np.zeros(len(nodes), dtype=complex) for _ in range(2))
+    for name, mva in _consumers(tables):
+        table, share = tables[name], _flexible_share(tables, name, mva)
+        demand += _by_node(nodes, table, mva * share)
+        injected -= _by_node(nodes, table, np.where(mva.real < 0, mva, 0))
+        if name == "load":
+            message = (
+                "controllable, so what lies above min_p_mw gives way first, and is never scaled or counted as lost."
+            )
+            notes += about(name, table.in_service & (share > 0), message)
+    return demand, injected
+
+
+def _consumers(tables: Tables) -> Iterator[tuple[str, Complexes]]:
+    """Each table of constant powers, with what its rows consume."""
+    for name, read in (("load", _scaled), ("motor", _motors), ("asymmetric_load", _phases), ("storage", _scaled)):
+        yield name, read(tables[name]).to_numpy(dtype=complex)
+    yield "asymmetric_sgen", -_phases(tables["asymmetric_sgen"]).to_numpy(dtype=complex)
+    for name in ("ward", "xward"):
+        yield name, (tables[name].ps_mw + 1j * tables[name].qs_mvar).to_numpy(dtype=complex)
+
+
+def _flexible_share(tables: Tables, name: str, mva: Complexes) -> Floats:
+    """All that storage charges with, and what a controllable load draws above its minimum."""
+    table, drawing = tables[name], mva.real > 0
+    if "controllable" not in table:
+        return np.asarray(drawing & (name == "storage"), float)
+    firm = np.divide(table.min_p_mw.fillna(0).to_numpy(), mva.real, out=np.ones(len(mva)), where=drawing)
+    return np.asarray((1 - firm.clip(0, 1)) * table.controllable.to_numpy(), float)
+
+
+def _by_node(nodes: Nodes, table: pd.DataFrame, mva: Any) -> Complexes:
+    total = np.zeros(len(nodes), dtype=complex)
+    np.add.at(total, nodes.of_bus[table.bus], np.where(nodes.live(table), mva, 0))
+    return total
 
 
 def read_dc_links(tables: Tables, nodes: Nodes) -> tuple[DcLink, ...]:

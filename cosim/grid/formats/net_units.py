@@ -7,6 +7,8 @@ import numpy as np
 import pandas as pd
 
 from cosim.files.errors import InputError
+from cosim.grid.formats.flexible_units import with_flexible
+from cosim.grid.formats.net_demand import read_flexible
 from cosim.grid.formats.net_nodes import Nodes
 from cosim.grid.formats.net_tables import Tables, about, number, rows
 from cosim.grid.model import Cost, Floats, Ints, Units, unit_names
@@ -23,7 +25,7 @@ def read_units(tables: Tables, nodes: Nodes, sources: Ints, notes: list[str]) ->
     held = np.concatenate([nodes.of_bus[table.bus[nodes.live(table)]] for table in (ext_grid, gen)])
     regulating = sgen.controllable & sgen.min_q_mvar.notna() & sgen.max_q_mvar.notna()
     parts = {
-        "ext_grid": ext_grid.assign(p_mw=0.0, **_limits(ext_grid)),
+        "ext_grid": ext_grid.assign(p_mw=0.0, slack=True, **_limits(ext_grid)),
         "gen": _generators("gen", gen, gen.slack, notes),
         "sgen": _generators("sgen", sgen, False, notes).assign(
             q_mvar=sgen.q_mvar * sgen.scaling,
@@ -33,7 +35,7 @@ def read_units(tables: Tables, nodes: Nodes, sources: Ints, notes: list[str]) ->
         "xward": xward.assign(p_mw=0.0, min_p_mw=0.0, max_p_mw=0.0, min_q_mvar=-np.inf, max_q_mvar=np.inf),
         "dcline": _terminals(tables["dcline"]),
     }
-    defaults = {"q_mvar": 0.0, "holds_voltage": True, "vm_pu": np.nan, "follows": False}
+    defaults = {"q_mvar": 0.0, "holds_voltage": True, "vm_pu": np.nan, "follows": False, "slack": False}
     every = pd.concat({name: part.assign(**_lacking(part, defaults)) for name, part in parts.items()})
     every = every.astype({"bus": np.intp, "in_service": bool, "holds_voltage": bool, "follows": bool})
     every = every.assign(in_service=nodes.live(every), node=nodes.of_bus[every.bus], site=nodes.bus_name[every.bus])
@@ -45,7 +47,7 @@ def read_units(tables: Tables, nodes: Nodes, sources: Ints, notes: list[str]) ->
     if crossed.any():
         raise InputError(f"{_named(every[crossed])}: a lower limit is above the upper limit. Correct them.")
     costs = _costs(tables, notes)
-    return Units(
+    units = Units(
         name=unit_names(list(every.site)),
         label=tuple(every["name"]),
         bus=every.node.to_numpy(dtype=np.intp),
@@ -61,7 +63,9 @@ def read_units(tables: Tables, nodes: Nodes, sources: Ints, notes: list[str]) ->
         cost=tuple(costs.get(key) for key in every.index),
         forms_grid=((every.max_p_mw > 0) & ~every.follows).to_numpy(dtype=bool),
         internal=np.asarray(is_source),
+        external=every.slack.to_numpy(dtype=bool),
     )
+    return with_flexible(units, nodes.name, *read_flexible(tables, nodes, notes))
 
 
 def _lacking(table: pd.DataFrame, defaults: dict[str, Any]) -> dict[str, Any]:

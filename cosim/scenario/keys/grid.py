@@ -45,8 +45,10 @@ class GridKeys(Section):
     max_loading_percent: Percent = 95
     """With `opf`: the dispatch is tightened until the base case stays under this loading."""
     load_scale: Factor = 1.0
-    """Multiplies every load."""
+    """Multiplies every firm load."""
     ratings: Ratings = Ratings()
+    loading: Annotated[Literal["current", "mva"], Word] = "current"
+    """What a rating limits in AC flow: the current, as in pandapower, or the apparent power, as in MATPOWER."""
     allow_base_overloads: bool = False
     """Run although branches are overloaded before anything has happened."""
     reactive_limits: bool = True
