@@ -205,3 +205,15 @@ def test_three_lines_of_one_name_are_still_ambiguous():
     pp.create_load(net, 1, 5)
     with pytest.raises(cosim.InputError, match="ambiguous"):
         load({"grid": {"case": net}, "events": [{"outage": "feeder"}]})
+
+
+@pytest.mark.parametrize(("controllable", "lost_mw"), [(False, 30), (True, 0)])
+def test_a_controllable_load_gives_way_before_firm_load(controllable, lost_mw):
+    net = chain("AB", max_i_ka=2)
+    net.line["r_ohm_per_km"] = 0.0
+    net.ext_grid[["min_p_mw", "max_p_mw"]] = 0.0, 60.0
+    pp.create_gen(net, 1, 40, min_p_mw=0, max_p_mw=40)
+    pp.create_load(net, 1, 50)
+    pp.create_load(net, 1, 40, controllable=controllable, min_p_mw=5, max_p_mw=40)
+    events = run(net, {"units": "GB"}).events
+    assert events.value[events.kind == "load_shed"].sum() == approx(lost_mw, abs=1e-3)

@@ -111,11 +111,11 @@ def _simplified(tables: Tables) -> list[str]:
         notes += about("bus", unusable, "the name is missing or not unique, so all buses go by their index.")
     dependent = load.filter(like="const_").fillna(0).any(axis=1)
     notes += note("load", "dependence on voltage is not modelled. They draw constant power.", dependent)
-    notes += note("storage", "it stays at its p_mw and q_mvar, whatever its charge, and is never dispatched or shed.")
+    notes += note("storage", "it runs at its p_mw and q_mvar, whatever its charge, unless it has to be curtailed.")
     message = "it carries its p_mw while both ends are live, and nothing otherwise. A live end holds its bus's voltage."
     notes += note("dcline", f"{message} The link is never dispatched and never trips.")
     for name in ("ward", "xward"):
-        message = "pz_mw, and ps_mw where negative, are not load: they are never scaled, shed or counted as lost."
+        message = "pz_mw, and ps_mw where negative, are not load: they are never scaled, or counted as lost."
         notes += note(name, message, (tables[name].pz_mw != 0) | (tables[name].ps_mw < 0))
     notes += note("trafo3w", "each winding is a branch, which trips and is drawn for random outages on its own.")
     for name in ("asymmetric_load", "asymmetric_sgen"):

@@ -60,8 +60,9 @@ COLUMNS = {
     "load": {
         "bus": "bus",
         "number": "p_mw q_mvar scaling",
-        "optional": "const_z_p_percent const_i_p_percent const_z_q_percent const_i_q_percent",
+        "optional": "const_z_p_percent const_i_p_percent const_z_q_percent const_i_q_percent min_p_mw",
         "flag": "in_service",
+        "option": "controllable",
     },
     "motor": {
         "bus": "bus",
