@@ -53,6 +53,8 @@ def is_percentage(cell: object) -> bool:
 def holds_units(row: Sequence[object]) -> bool:
     """Whether a row under a header continues it, with the columns' units."""
     cells = [as_text(cell) for cell in row]
+    if len(cells) > 1 and all(re.fullmatch(r"-*|\[\D*\]|\(\D*\)", cell) for cell in cells):
+        return True
     return any(map(is_unit, cells)) and all(is_unit(cell) or not re.search(r"\d", cell) for cell in cells)
 
 
@@ -64,7 +66,7 @@ class Table:
     places: dict[str, int]  # of the known columns that it has
     rows: Sheet  # by line
     delimiter: str
-    comment_lines: frozenset[int] = frozenset()
+    skipped_lines: frozenset[int] = frozenset()  # neither rows nor empty: comments, units, the header again
     _problems: list[Problem] = field(default_factory=list)
 
     def heading(self, column: str | int) -> str:
@@ -183,7 +185,8 @@ def read_table(
     _, header_line, delimiter, rows = max(found, key=lambda candidate: candidate[0])
     header = rows[header_line]
     every = records(text, delimiter, path) if text else rows.items()
-    body = {line: row for line, row in every if line > header_line and row != header}
+    below_header = {line: row for line, row in every if line > header_line}
+    body = {line: row for line, row in below_header.items() if row != header}
     headings = tuple(map(as_text, header))
     if body and holds_units(body[first := next(iter(body))]):
         below = (as_text(cell).strip("()[]-") for cell in body.pop(first))
@@ -191,7 +194,8 @@ def read_table(
     delimiter = "," if delimiter and len(headings) == 1 and b"," not in content else delimiter
     matches = _matches(header, columns, units or {})
     places = {column: own[0] for column, own in matches.items()}
-    table = Table(path, header_line, headings, places, body, delimiter, _comment_lines(text))
+    skipped = _comment_lines(text) | (below_header.keys() - body.keys())
+    table = Table(path, header_line, headings, places, body, delimiter, frozenset(skipped))
     _check_shape(table, matches)
     return table
 
@@ -250,6 +254,6 @@ def _beginnings(path: Path, text: str) -> list[tuple[str, Sheet]]:
     return [(mark, dict(islice(records(text, mark, path, checked=False), HEADER_WITHIN))) for mark in delimiters(text)]
 
 
-def _comment_lines(text: str) -> frozenset[int]:
+def _comment_lines(text: str) -> set[int]:
     lines = text.split("\n") if "# " in text else []
-    return frozenset(number for number, line in enumerate(lines, start=1) if line.lstrip(' "').startswith("# "))
+    return {number for number, line in enumerate(lines, start=1) if line.lstrip(' "').startswith("# ")}

@@ -107,6 +107,9 @@ LAYOUTS = {
     "elapsed": lambda t: f"{(t - DAY).days} days {t:%H:%M:%S}",
     "unix": lambda t: f"{t.replace(tzinfo=UTC).timestamp():.0f}",
     "Datetime": lambda t: f"{(t - datetime(1899, 12, 30)) / HOUR / 24:.8f}",
+    "Date;Reading at": lambda t: f"{t.date()};{t + HOUR / 4:%H:%M}",
+    "DATE_GMT;TIME_GMT;DATE;PERIOD": lambda t: f"{t - HOUR:%Y-%m-%d;%H:%M};{t.date()};{period(t, 15)}",
+    "Trading day;Timestamp": lambda t: f"{(t - 6 * HOUR).date()};{t}",
     "Published;Time": lambda t: f"2024-04-01 09:30;{t}",
 }
 
@@ -295,6 +298,7 @@ def test_a_workbook_has_cells_of_dates_times_and_percentages(read, tmp_path):
         *(("Load (kW)", 1e3), ("load_gw", 1e-3), ("P [W]", 1e6), ("Verbrauch in kWh", 250), ("Energy (MWh)", 0.25)),
         *(("Load (%)", 100 / 130), ("Demand [p.u.]", 1 / 130), ("Load (MWh/h)", 1), ("Load (actual)", 1)),
         ("Load\n,kW", 1e3),
+        ("Load\n-,-", 1),
     ],
 )
 def test_a_load_is_read_in_its_unit(read, heading, size):
@@ -341,6 +345,12 @@ def test_no_row_is_added_or_dropped_without_a_note(read, changes, note):
     assert note in notes
 
 
+def test_an_empty_first_row_has_the_nearest_value(read):
+    profile, notes = read("time,mw", hourly({2: "2024-03-04 00:00,"}))
+    assert demand(profile, hours=3) == pytest.approx([102, 102, 104])
+    assert "line 2: there is no load" in notes
+
+
 def test_a_long_gap_is_filled_only_on_request(read):
     rows = hourly({7: None, 8: None, 9: None})
     with pytest.raises(InputError, match=r"line 7: there is no load for 3h after line 6.*load\.max_gap: 3h"):
@@ -379,6 +389,8 @@ def test_a_long_gap_is_filled_only_on_request(read):
         ("date,mw", [f"2024-03-0{day},99" for day in (4, 5) for _ in range(19 + day)], {}, "line 2: .* 23 rows"),
         ("mw", ["100", "110", "120", "130", "460"], {}, "line 6: this is the sum"),
         ("hour,zone,mw", [f"{h},{z},{p}" for h in (1, 2) for z, p in ("A2", "B3", "C5")], {}, "C could be a zone"),
+        ("mw", ["#DIV/0!", "120", "130"], {}, "line 2: .* not a number"),
+        ("mw", ["", "120", "130"], {}, "line 2: this line is empty"),
         ("mw", ["100", '""', "120", "130"], {}, "line 3: this line is empty"),
         ("time,Load (hp)", hourly(), {}, "hp is not a unit"),
         ("time,Load (MVAr)", hourly(), {}, "MVAr is not a unit"),

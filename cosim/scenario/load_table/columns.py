@@ -17,7 +17,7 @@ WHOLE_GRID = {"factor": ("load_factor", "pu"), "percent": (), "mw": ("load_mw", 
 _LOAD = re.compile(r"load|demand|consum|verbrauch|last\b|\bcharge\b|carga|carico|\b(nd|tsd|indo|itsdo)\b")
 _NO_LOAD = re.compile(r"price|cost|temp|solar|wind|\bpv\b|generation|reactive|qload|residual|\bid\b|index|unnamed")
 _FORECAST = re.compile(r"forecast|ahead|\bda\b|predict|prognos|prévision")
-_ZONE = re.compile(r"\b(zone|area|region|bus|node|substation|feeder|country)s?(\b|id|name|code)|^name$")
+_ZONE = re.compile(r"\b(zone|area|region|bus|node|substation|feeder|country)s?(\b|id|name|code)")
 _LIKE_A_TOTAL = re.compile(r"total|sum|system|national|gesamt|ercot|pjm|iso\b|nyca|spp", re.IGNORECASE)
 _TOTALS = {"total", "sum", "all", "system", "rto", "pjm_rto"}
 
@@ -83,7 +83,8 @@ def choose_rows(table: Table, layout: Layout, names: Sequence[str]) -> tuple[Tab
         )
     for place, own in wanted.items():
         cells = zip(table.rows.items(), table.cells(place), strict=True)
-        table = replace(table, rows={line: row for (line, row), cell in cells if as_text(cell).casefold() in own})
+        kept = {line: row for (line, row), cell in cells if as_text(cell).casefold() in own}
+        table = replace(table, rows=kept, skipped_lines=table.skipped_lines.union(table.rows.keys() - kept.keys()))
     if not table.rows:
         raise table.refusal(f"load.column: no row belongs to all of {', '.join(names)}. Name fewer.")
     return table, headings
@@ -94,7 +95,8 @@ def zone_column(table: Table, layout: Layout, loads: Sequence[int], names: Seque
     chosen, sizes = {name.casefold() for name in names}, {}
     for place in _label_columns(table, layout):
         own = {as_text(cell).casefold() for cell in set(table.cells(place))}
-        if place not in loads and len(own) > 1 and (_is_zone(table, place) or own <= chosen):
+        is_named = bool(layout.stamps) and header_word(table.heading(place)) == "name"
+        if place not in loads and len(own) > 1 and (_is_zone(table, place) or is_named or own <= chosen):
             sizes[place] = len(own)
     repeating = [place for place, size in sizes.items() if size <= len(table.rows) / 2]
     return max(repeating, key=lambda place: sizes[place], default=None)

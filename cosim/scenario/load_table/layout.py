@@ -23,7 +23,7 @@ def _set(text: str) -> frozenset[str]:
     return frozenset(text.split())
 
 
-ENDING = _set("end ending ended he to until bis ende fin")
+ENDING = _set("end ends ending ended he to until bis ende fin")
 BEGINNING = _set("start starting begin beginning hb from von beginn")
 _TIME = _set("time t timestamp stamp datetime date dt zeit uhrzeit datum zeitstempel fecha snapshot elapsed")
 _FILLERS = _set(
@@ -33,6 +33,7 @@ _FILLERS |= _set("est edt ept cst cpt pst ppt cet cest")
 _COUNTERS = {
     "year": _set("y jahr yyyy"),
     "month": _set("month monat mm mo"),
+    "week": _set("week woche"),
     "day": _set("d tag dd doy"),
     "hour": _set("h he hb stunde heure hora ora hh hod hoy hourending hourofday"),
     "minute": _set("min"),
@@ -53,7 +54,7 @@ class Layout:
     """Columns, by their places."""
 
     stamps: list[int]  # with dates or times of day
-    counters: dict[str, int]  # year, month, day, hour, minute, second, period; or time, for numbers with no unit
+    counters: dict[str, int]  # year, month, week, day, hour, minute, second, period; or time, for numbers with no unit
     across: list[int]  # the steps of a day, where each row is one
     numbers: list[int]
     labels: list[int]
@@ -84,7 +85,9 @@ def find_header(rows: Sheet, names: Collection[str]) -> int | None:
     for line, below in pairwise(lines):
         cells, own = filled[line], values[line]
         is_row_of_headings = all(header_word(cell) in names for cell in own) or _counts_up(own)
-        if values[below] and is_row_of_headings and not any(map(is_blank, cells)):
+        # In a single column, a first value that is no number must not pass for the header.
+        leads = values[below] or (width == len(cells) == 1 and header_word(cells[0]) in names and below == line + 1)
+        if leads and is_row_of_headings and not any(map(is_blank, cells)):
             known = any(word in names or word in _TIME for cell in cells for word in words(as_text(cell)[:300]))
             found.append((len(cells) >= width - 1, known or counter_named(as_text(cells[0])) is not None, -line))
         if own and found and len(cells) >= width and found[-1][:2] == (True, True):
@@ -193,7 +196,8 @@ def without_summaries(table: Table, layout: Layout, loads: list[int], notes: lis
     first = next(filter(None, map(as_text, table.rows[dropped[0]])))[:40]
     more = f", and so are {len(dropped) - 1} more such rows" if len(dropped) > 1 else ""
     notes.append(table.note(f"the row `{first}` is no step of the load. It is left out{more}.", dropped[0]))
-    return replace(table, rows={line: table.rows[line] for line in sorted(table.rows.keys() - set(dropped))})
+    kept = {line: table.rows[line] for line in sorted(table.rows.keys() - set(dropped))}
+    return replace(table, rows=kept, skipped_lines=table.skipped_lines.union(dropped))
 
 
 def _any_time(texts: list[str]) -> bool:

@@ -141,10 +141,15 @@ def _check_rows_in_order(table: Table, layout: Layout, values: Floats, keys: Loa
                 remedy = "Write it like 2024-03-04 14:30, or write load.step to take the rows in their order."
                 raise table.refusal(f"{fault}. {remedy}", lines[0])
             notes.append(table.note(f"{fault}, so the rows are taken in their order.", int(lines[0])))
+    if layout.counters and not keys.step:
+        heading = table.heading(max(layout.counters.values()))
+        notes.append(table.note(f"{heading} gives no step, so each row lasts an hour. If not, write load.step."))
+    if table.header_line > 1 and not table.places:
+        notes.append(table.note("this line is taken as the header, and all above it as a title.", table.header_line))
     total = values.sum(axis=1)
     if len(total) > 4 and total[-1] > 2 * total[:-1].max() and np.isclose(total[-1], total[:-1].sum(), rtol=1e-3):
         raise table.refusal("this is the sum of the rows above. Remove it, or add a column of times.", lines[-1])
-    empty = sorted(set(range(lines[0], lines[-1])) - table.rows.keys() - table.comment_lines)
+    empty = sorted(set(range(table.header_line + 1, lines[-1])) - table.rows.keys() - table.skipped_lines)
     if empty:
         blocks = set(np.diff(np.searchsorted(lines, [0, *empty, lines[-1] + 1])).tolist()) - {0}
         is_spacing = (blocks == {1} and len(lines) > 2) or all(size % 24 == 0 for size in blocks)

@@ -73,9 +73,20 @@ class Series:
             raise self.table.refusal(f"its times span over {MAX_STEPS:,} steps, which is the limit. Shorten it.")
         if self.is_energy:
             means = means / (covered[:, None] * self.starts.step_s / 3600)
-        every, held = np.arange(slots[0], slots[-1] + covered[-1]), np.arange(len(slots)).repeat(covered)
+        held = np.arange(len(slots)).repeat(covered)
         at = slots[held] + np.arange(len(held)) - np.searchsorted(held, held)
-        return int(slots[0]), np.column_stack([np.interp(every, at, column) for column in means[held].T])
+        ends = np.concatenate([at[[0, -1]], *(slot[own] for own in self._short_ends(rows, blanks))])
+        every = np.arange(ends.min(), ends.max() + 1)
+        return int(every[0]), np.column_stack([np.interp(every, at, column) for column in means[held].T])
+
+    def _short_ends(self, rows: Ints, blanks: Ints) -> Iterator[Ints]:
+        """Empty rows before the first value or after the last are a gap too, where they complete its day."""
+        at_s = self.starts.at_s
+        for edge, side in ((rows[0], -1), (rows[-1], 1)):
+            own = blanks[((at_s[blanks] - at_s[edge]) * side > 0) & (at_s[blanks] // DAY_S == at_s[edge] // DAY_S)]
+            if len(own) and np.abs(at_s[own] - at_s[edge]).max() <= self.max_gap_s:
+                self._note("gap", own)
+                yield own
 
     def _covered(self, rows: Ints, room: Ints) -> Ints:
         """How many steps each row lasts: one, unless its own interval is longer, as where an export grows finer."""

@@ -61,6 +61,8 @@ def _from_clocks(
         clock_s = whole  # 0.083 h
     if day is None:
         clock_s = _counted_on(clock_s, zones, max(np.ceil(np.ptp(clock_s) / DAY_S), 1) * DAY_S)
+    else:
+        clock_s = _with_closing_midnights(clock_s, day, zones)
     at_s = clock_s if day is None else (day - day.min()) * DAY_S + clock_s
     step_s = _usual_step(at_s, shortest=marks.end_s is not None) or keys.step or DEFAULT_STEP_S
     for short_s in (1, 60):  # 00:59 is the last minute of an hour
@@ -74,6 +76,21 @@ def _from_clocks(
             said = "its days end with midnight, so each time is taken as the end of its step"
             notes.append(table.note(f"{said}. If that is wrong: load.time_marks: start."))
     return step_s, clock_s - step_s * ends
+
+
+def _with_closing_midnights(clock_s: Floats, day: Floats, zones: list[Ints]) -> Floats:
+    """Where each date's rows run 00:15, ..., 23:45, 00:00, the last is 24:00."""
+    clock_s = clock_s.copy()
+    for own in zones:
+        zeros = np.flatnonzero(clock_s[own] == 0)
+        before, last_s = own[zeros - 1], clock_s[own].max()
+        if (
+            zeros.all()
+            and last_s > DAY_S / 2
+            and ((day[before] == day[own[zeros]]) & (clock_s[before] == last_s)).all()
+        ):
+            clock_s[own[zeros]] = DAY_S
+    return clock_s
 
 
 def _from_numbers(

@@ -46,29 +46,29 @@ def read_marks(table: Table, layout: Layout, notes: list[str]) -> Marks:
 def _from_stamps(table: Table, layout: Layout, marks: Marks, notes: list[str]) -> Marks:
     """Of several such columns, local time goes before UTC, and the start of an interval before its end."""
     tops = {place: read_times(table.cells(place)[:500], _has_serials(table, place)) for place in layout.stamps}
-    ranked = sorted(
-        tops, key=lambda place: (_is_utc(table, place, tops[place]), _says_ends(table.heading(place)) is True)
-    )
+    utc = {place: _is_utc(table, place, top) for place, top in tops.items()}
+    ranked = sorted(tops, key=lambda place: (utc[place], _says_ends(table.heading(place)) is True))
     dated = [place for place in ranked if not np.isnan(tops[place].day).all()]
-    clocked = [place for place in ranked if place not in dated]
-    # Beside a local date and hour, a full time in UTC says nothing more.
-    for place in dated[:1]:
-        times = _column(table, place, carried=bool(clocked or {"hour", "period"} & layout.counters.keys()))
+    has_local_date = any(not utc[place] for place in dated) and any(utc[place] for place in dated)
+    clocked = [place for place in ranked if place not in dated and not (utc[place] and has_local_date)]
+    has_hours = bool(clocked or {"hour", "period"} & layout.counters.keys())
+    # A bare date serves only with another column for the time of day, or where no column has both.
+    full = [place for place in dated if np.nan_to_num(tops[place].clock_s).any()]
+    for place in (dated if has_hours else full + dated)[:1]:
+        times = _column(table, place, carried=has_hours)
         if times.order:
             notes.append(table.note(f"its dates are read {times.order}, since they then follow one another."))
         marks = replace(marks, day=times.day, is_dated=True, heading=table.heading(place))
-        if len(np.unique(np.nan_to_num(times.clock_s))) > 1 or (np.nan_to_num(times.clock_s).any() and not clocked):
+        if np.ptp(clock_s := np.nan_to_num(times.clock_s)) or (clock_s.any() and not has_hours):
             marks = _with_clock(table, place, times, marks)
     if marks.clock_s is None and clocked:
         marks = _with_clock(table, clocked[0], _column(table, clocked[0]), marks)
     if marks.clock_s is not None and marks.is_utc:
         notes.append(table.note("its times are in UTC, and so `start` and the operators' hours are too."))
-    # An export that begins at midnight in UTC begins at 01:00 in Berlin, and is not by the hour's end for that.
-    elsewhere = [top.clock_s[0] - np.nan_to_num(top.offset_s[0]) for top in tops.values() if top.clock_s[0] >= 0]
-    if marks.ends is None and marks.is_dated and not marks.is_utc and any(first == 0 for first in elsewhere[1:]):
-        return replace(marks, ends=False)
-    if marks.ends is None and marks.offset_s is not None and marks.offset_s[0] > 0 and 0 in elsewhere:
-        return replace(marks, ends=False)
+    elif marks.clock_s is not None and marks.ends is None:
+        # An export from midnight in UTC runs from 01:00 to 00:00 in Berlin, as if its times were the hours' ends.
+        in_utc = [top.clock_s[0] - (0 if utc[place] else top.offset_s[0]) for place, top in tops.items()]
+        return replace(marks, ends=False) if 0 in in_utc else marks
     return marks
 
 
