@@ -103,7 +103,11 @@ class Table:
         """A whole column, as by `number`. With `blanks`, a cell without a value is NaN."""
         cells = self.cells(column)
         marks = marks_shown(cell.strip() for cell in cells if isinstance(cell, str))
-        values, lines = np.array(plain_numbers(cells, min(marks) if len(marks) == 1 else "")), list(self.rows)
+        mark, lines = min(marks) if len(marks) == 1 else "", list(self.rows)
+        values = np.array(plain_numbers(cells, mark))
+        if whole and np.isnan(values).any():
+            shares = [cell[:-1].rstrip() if type(cell) is str and cell[-1:] == "%" else None for cell in cells]
+            values = np.fmax(values, np.array(plain_numbers(shares, mark)) / (100 / whole))
         for row in np.flatnonzero(np.isnan(values)).tolist():
             if len(self._problems) < MAX_PROBLEMS and not (blanks and is_blank(cells[row])):
                 with self.checking(lines[row]):

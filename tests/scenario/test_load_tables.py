@@ -306,6 +306,7 @@ def test_a_load_is_read_in_its_unit(read, heading, size):
 
 
 def test_a_unit_may_come_from_a_key_or_a_column(read):
+    assert "load_north states no unit" in read("time,load_north", hourly())[1]
     check(read("time,value", [f"{time},{mw(time) * 250}" for time in times(15)], unit="kWh")[0], 15)
     check(read("period,value,value-units", [f"{t:%Y-%m-%dT%H},{mw(t) / 1e3},gigawatthours" for t in times()])[0])
 

@@ -144,6 +144,8 @@ def _check_rows_in_order(table: Table, layout: Layout, values: Floats, keys: Loa
     if layout.counters and not keys.step:
         heading = table.heading(max(layout.counters.values()))
         notes.append(table.note(f"{heading} gives no step, so each row lasts an hour. If not, write load.step."))
+    if table.header_line + 1 in table.skipped_lines and len(table.headings) > 1:
+        notes.append(table.note("this line counts as no step.", table.header_line + 1))
     if table.header_line > 1 and not table.places:
         notes.append(table.note("this line is taken as the header, and all above it as a title.", table.header_line))
     total = values.sum(axis=1)

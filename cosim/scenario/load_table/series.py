@@ -40,7 +40,7 @@ class Series:
         phases, counts = np.unique(((at_s - at_s.min()) / step_s).round(3) % 1, return_counts=True)
         first_s = at_s.min() + phases[counts.argmax()] * step_s
         exact = (at_s - first_s) / step_s
-        slot, known = exact.round().astype(np.intp), ~np.isnan(values.sum(axis=1))
+        slot, known = exact.clip(-1e15, 1e15).round().astype(np.intp), ~np.isnan(values.sum(axis=1))
         apart = f"this time falls between the table's steps, which are {format_duration(step_s)} apart"
         self._refuse(np.flatnonzero(np.abs(exact - slot) > 1e-3), f"{apart}. Give a row for each step, and no other.")
         if not all(known[own].any() for own in zones):

@@ -1,5 +1,7 @@
 """The unit of a load table's values."""
 
+import re
+
 from cosim.files.table import Table, as_text, header_word, is_blank, is_percentage
 from cosim.files.units import read_heading, words
 
@@ -28,6 +30,8 @@ def load_unit(table: Table, place: int, written: str | None, notes: list[str]) -
         if header_word(heading) not in _NAMES_NOT_UNITS:
             raise table.refusal(f"the table gives {heading} in {stated}, but load.unit is {written}. Remove load.unit.")
         notes.append(table.note(f"the column {heading} is read as {written}, because load.unit says so."))
+    if not (written or stated or re.fullmatch(r"load|demand|(area|he?|hour)?[\d_]*", header_word(heading))):
+        notes.append(table.note(f"{heading} states no unit, so it is read as MW. If that is wrong: load.unit."))
     return written or stated or "mw"
 
 
