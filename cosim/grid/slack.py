@@ -8,6 +8,8 @@ from cosim.grid.model import Bools, Complexes, Floats
 from cosim.grid.network import Network
 from cosim.grid.plants import Plants
 
+MISPLACED = 1e-4  # of an island's output: so much may stay with other units than those it is due to, to save a round
+
 
 class Slack:
     """For one power flow of one balanced island."""
@@ -18,8 +20,9 @@ class Slack:
         self.network, self.plants, self.roles, self.fleet, self.balanced = network, plants, roles, fleet, balanced
         self.parts: Floats | None = None  # by unit, where it is shared
         if shared and not roles.is_tied and roles.sharing_weight.any():
-            # Losses mostly grow, so the guess is that those who can rise will share. A wrong guess costs a round.
-            weight = roles.sharing_weight * (balanced.output_mw < fleet.ceiling_mw - fleet.negligible_mw)
+            # The guess is that those who can move either way will share. A wrong guess costs a round.
+            room_mw = np.minimum(fleet.ceiling_mw - balanced.output_mw, balanced.output_mw - fleet.floor_mw)
+            weight = roles.sharing_weight * (room_mw > fleet.negligible_mw)
             weight = weight if weight.any() else roles.sharing_weight
             self.parts = weight / weight.sum()
 
@@ -54,6 +57,9 @@ class Slack:
             due = follow(error_mw, output, fleet.floor_mw, fleet.ceiling_mw, capacity_mw)
             output += error_mw * self.parts
             amiss_mw = min(float(np.abs(due - output).sum()), abs(error_mw))
+            if tolerance_mw < amiss_mw < MISPLACED * output.sum():
+                beyond_mw = np.maximum(output - fleet.ceiling_mw, fleet.floor_mw - output)
+                amiss_mw = float(beyond_mw.clip(0).dot(self.parts > 0))
         # Where load has had to give way, any power that is freed goes back to it first.
         is_strained = self.balanced.load_kept < 1 or self.balanced.gave_way
         return output, error_mw if abs(error_mw if is_strained else amiss_mw) > tolerance_mw else 0.0

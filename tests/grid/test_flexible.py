@@ -13,7 +13,6 @@ from support import world
 
 from cosim.grid.cases import read_case
 from cosim.grid.formats.net import from_net
-from cosim.grid.formats.net_tables import COLUMNS
 
 SOURCE = (1, 100, 0, 300, -300, 1, 500, 0)
 FLEXIBLE = (2, -50, -20, 0, -20, 1, 0, -50)
@@ -81,10 +80,7 @@ def test_charging_storage_gives_way():
 
 
 @pytest.mark.parametrize(("min_p_mw", "lost"), [(np.nan, {}), (30, {}), (55, {"1": 15})])
-def test_a_controllable_load_gives_way_down_to_its_minimum(monkeypatch, min_p_mw, lost):
-    columns = COLUMNS["load"]
-    if "option" not in columns:
-        monkeypatch.setitem(COLUMNS, "load", columns | {"option": "controllable", "optional": "min_p_mw"})
+def test_a_controllable_load_gives_way_down_to_its_minimum(min_p_mw, lost):
     net = island_net()
     pp.create_load(net, 1, 70, controllable=True, min_p_mw=min_p_mw)
     assert shed(Study(from_net(net, "net")).without("0-1")) == approx(lost)
