@@ -35,6 +35,7 @@ class Buses:
     shunt_mw: Floats  # consumed at 1 pu
     shunt_mvar: Floats  # consumed at 1 pu: positive for a reactor
     area: tuple[str, ...]
+    kv: Floats  # nominal; 0 where the case gives none, and for a node that the file does not list
     position: Floats  # x and y for each node, NaN where the case has none
 
     def __len__(self) -> int:

@@ -32,7 +32,8 @@ class Names:
         return self._buses.find(name)
 
     def branch(self, name: str) -> int:
-        branch = self._branches.find(name, self._branches_at_either_end(name))
+        likely = None if self._branches.matches(name) else self._branches_at_either_end(name)
+        branch = self._branches.find(name, likely)
         return _real(branch, f"branch {name}", self._grid.branches.internal)
 
     def circuits(self, name: str) -> list[int]:

@@ -38,7 +38,7 @@ class Rating:
         if self.unit not in _KA or math.isinf(self.value):
             return self.value * _SIZES[self.unit]
         name, ends = grid.branches.name[branch], [grid.branches.from_bus[branch], grid.branches.to_bus[branch]]
-        near, far = getattr(grid.buses, "kv", np.zeros(len(grid.buses)))[ends]
+        near, far = grid.buses.kv[ends]
         if not (near > 0 and far > 0):
             fault = f"the voltage of {name} is not known, so a current says nothing"
         elif not math.isclose(near, far, rel_tol=0.01):

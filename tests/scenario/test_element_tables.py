@@ -1,19 +1,16 @@
 """Tables of ratings, failure rates and ramps: their units, and the elements that their rows name."""
 
 import math
-from dataclasses import fields
 
 import pandapower as pp
 import pytest
 from support import DATA, two_lines
 
 from cosim import InputError
-from cosim.grid.model import Buses
 from cosim.grid.ratings import rating_mva
 from cosim.scenario.load import load
 
 pytestmark = pytest.mark.filterwarnings("ignore::cosim.InputWarning")
-needs_voltages = pytest.mark.skipif("kv" not in {f.name for f in fields(Buses)}, reason="buses carry no voltage")
 
 
 @pytest.fixture
@@ -65,7 +62,6 @@ def test_a_rating_is_read_in_its_unit(table, heading, cell):
     assert rated(table(f"branch,{heading}\n1-2#1,{cell}\n"))[0] == pytest.approx({"1-2#1": 150, "1-2#2": 100})
 
 
-@needs_voltages
 @pytest.mark.parametrize(
     ("heading", "cell"), [("Rating (A)", 400), ("Rating [kA]", 0.4), ("max_i_ka", 0.4), ("Ampacity in amps", 400)]
 )
@@ -75,7 +71,6 @@ def test_a_current_is_converted_at_the_voltage_of_the_line(table, heading, cell,
     assert ratings["1-2#1"] == pytest.approx(math.sqrt(3) * 230 * 0.4)
 
 
-@needs_voltages
 def test_a_transformer_needs_its_rating_in_mva(table, net):
     with pytest.raises(InputError, match="line 2: B-C joins 110 kV and 20 kV"):
         rated(table("branch,Rating (A)\nB-C,200\n"), net)

@@ -2,6 +2,7 @@
 
 # Counted from 0. Versions 1 and 2 of the format differ only in later columns.
 BUS_I, BUS_TYPE, PD, QD, GS, BS, BUS_AREA, VM, VA = range(9)
+BASE_KV = 9
 GEN_BUS, PG, QG, QMAX, QMIN, VG, MBASE, GEN_STATUS, PMAX, PMIN = range(10)
 F_BUS, T_BUS, BR_R, BR_X, BR_B, RATE_A, RATE_B, RATE_C, TAP, SHIFT, BR_STATUS = range(11)
 MODEL, STARTUP, SHUTDOWN, NCOST, COST = range(5)

@@ -50,6 +50,7 @@ def _buses(case: Case) -> Buses:
         shunt_mw=np.where(live, bus[:, col.GS], 0.0),
         shunt_mvar=np.where(live, 0.0 - bus[:, col.BS], 0.0),  # Bs is injected, where Gs is consumed
         area=tuple(f"{area:.15g}" for area in bus[:, col.BUS_AREA].tolist()),
+        kv=bus[:, col.BASE_KV].copy(),
         position=np.full((len(bus), 2), np.nan),
     )
 

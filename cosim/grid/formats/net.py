@@ -50,6 +50,7 @@ def from_net(net: Mapping[str, Any], name: str) -> Grid:
         shunt_mw=shunt.real.copy(),
         shunt_mvar=shunt.imag.copy(),
         area=tuple(tables["bus"].zone.iloc[nodes.site]),
+        kv=np.where(nodes.of_bus[nodes.site] == np.arange(len(nodes)), nodes.bus_kv[nodes.site], 0.0),
         position=bus_positions(net, tables["bus"])[nodes.site],
     )
     buses = replace(buses, va_degree=_start_angles(buses, branches, units, base_mva))
