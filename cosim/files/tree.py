@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from cosim.files.errors import InputError, Problem
 
+MAX_DEPTH = 100
 _AMERICAN = (("ization", "isation"), ("izes", "ises"), ("behavior", "behaviour"), ("neighbor", "neighbour"))
 _SELECTORS = ("use", "distribution")  # keys that decide what the other keys of their mapping mean
 
@@ -58,12 +59,14 @@ class Items(list[Any]):
         self.places = list(places)
 
 
-def as_tree(value: Any, place: Place) -> Any:
+def as_tree(value: Any, place: Place, depth: int = 0) -> Any:
     """Python's own containers as a tree. Subclasses of dict, such as a pandapower net, are values and stay whole."""
+    if depth > MAX_DEPTH:
+        raise InputError(place.problem(f"this is nested more than {MAX_DEPTH} deep. Flatten it."))
     if type(value) is dict or (isinstance(value, Mapping) and not isinstance(value, dict)):
-        return Branch((str(key), as_tree(item, place), place) for key, item in value.items())
+        return Branch((str(key), as_tree(item, place, depth + 1), place) for key, item in value.items())
     if type(value) in (list, tuple):
-        return Items((as_tree(item, place) for item in value), [place] * len(value))
+        return Items((as_tree(item, place, depth + 1) for item in value), [place] * len(value))
     return value
 
 
@@ -88,6 +91,10 @@ class Document:
 
     def changed(self, path: list[str], value: Any, place: Place) -> "Document":
         """A copy with one change. Null removes a key, a mapping outside any list is merged, and all else replaces."""
+        if len(path) > MAX_DEPTH:
+            raise InputError(
+                place.problem(f"this path has {len(path):,} parts, and the limit is {MAX_DEPTH}. Shorten it.")
+            )
         return Document(_changed(self.root, path, value, place), self.file)
 
 

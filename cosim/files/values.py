@@ -29,7 +29,7 @@ def parse_duration(value: Any) -> float:
     if isinstance(value, timedelta):
         value = f"{value.total_seconds()}s"
     text = str(value).strip().casefold()
-    if re.fullmatch(r"0+\.?0*", text):
+    if re.fullmatch(r"0++\.?0*", text):
         return 0.0
     parts = _PART.findall(text) if len(text) < 100 else []
     if parts and not _PART.sub("", text) and all(unit in _UNITS for _, unit in parts):
@@ -90,7 +90,7 @@ def _whole(value: Any) -> Any:
         return str(value)
     if isinstance(value, str) and re.fullmatch(r"[1-9]\d{0,2}(\.\d{3})+", value):
         raise ValueError(f"{value} could be a decimal or hold a separator of thousands. Write its digits alone.")
-    if isinstance(value, str) and re.fullmatch(r"\d+\.?\d*[eE]\+?\d\d?", value):
+    if isinstance(value, str) and re.fullmatch(r"\d++\.?\d*[eE]\+?\d\d?", value):
         return float(value)
     return value
 
@@ -100,13 +100,13 @@ def _number(value: Any) -> Any:
 
 
 def _share(value: Any) -> Any:
-    if isinstance(value, str) and (match := re.fullmatch(r"(\d+\.?\d*)\s*%", value)):
+    if isinstance(value, str) and (match := re.fullmatch(r"(\d++\.?\d*)\s*%", value)):
         return float(match[1]) / 100
     return _number(value)
 
 
 def _margin(value: Any) -> Any:
-    if re.fullmatch(r"0*[1-9]\d*\.?\d*", str(value)):
+    if re.fullmatch(r"0*[1-9]\d*+\.?\d*", str(value)):
         raise ValueError(f"{value} could be a factor, a share or a percentage. Write it like 20%, or 0.2.")
     return _share(value)
 

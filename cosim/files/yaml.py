@@ -14,10 +14,9 @@ from ruamel.yaml.error import MarkedYAMLError, YAMLError
 
 from cosim.files.errors import InputError, Problem
 from cosim.files.text import legible, read_text
-from cosim.files.tree import Branch, Document, Items, Place
+from cosim.files.tree import MAX_DEPTH, Branch, Document, Items, Place
 
 MAX_BYTES = 2_000_000
-MAX_DEPTH = 100
 MAX_VALUES = 500_000  # with every alias expanded
 
 _STANDARD_TAGS = {f"tag:yaml.org,2002:{tag}" for tag in ("str", "int", "float", "bool", "null", "map", "seq")}
@@ -36,7 +35,7 @@ def parse_yaml(text: str, file: str, numbered: bool = True) -> Any:
     """One YAML value. Its places name `file`, and the line if `numbered`."""
     if text.lstrip().startswith("{"):
         text = text.replace("\t", " ")  # JSON may be indented with tabs, which YAML forbids
-    text = re.sub(r"[ \t]+$", "", text.replace("\xa0", " "), flags=re.MULTILINE)
+    text = "\n".join(line.rstrip(" \t") for line in text.replace("\xa0", " ").split("\n"))
     builder = _Builder(YAML(typ="safe", pure=True).parse(text), file, numbered)
     try:
         return builder.document()

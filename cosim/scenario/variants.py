@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, NamedTuple
 
 from cosim.files.errors import InputError, Problem, suggest
-from cosim.files.tree import Branch, Document, Place, as_tree, fold
+from cosim.files.tree import MAX_DEPTH, Branch, Document, Place, as_tree, fold
 from cosim.files.yaml import parse_yaml
 from cosim.scenario.keys.top import Campaign
 
@@ -35,6 +35,7 @@ def parse_changes(changes: Changes) -> list[Override]:
         if not (equals and key):
             raise InputError(f"--set {change}: write KEY=VALUE, such as operator.cognition=perfect.")
         typed = f"--{key} {value}" if key in ("runs", "seed") else f"--set {change}"
+        typed = typed if len(typed) <= 200 else f"{typed[:60]}…"
         parsed.append(Override(key, parse_yaml(value, typed, numbered=False), Place(typed)))
     return parsed
 
@@ -43,7 +44,7 @@ def with_changes(document: Document, changes: list[Override]) -> Document:
     """The document as if the changes were written in it. So a variant's own overrides still come on top."""
     for key, value, place in changes:
         path = key.split(".")
-        if fold(path[0]) != "variants" or len(path) <= 2:
+        if fold(path[0]) != "variants" or not 2 < len(path) <= MAX_DEPTH:
             document = document.changed(path, value, place)
             continue
         variants = _variants(document)
