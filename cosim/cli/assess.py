@@ -9,13 +9,14 @@ from rich.text import Text
 
 from cosim.analyses import layout
 from cosim.analyses.assess import analyse, describe
-from cosim.cli.outcome import print_json
+from cosim.cli.outcome import print_json, warn
 
 _NARROWEST_TEXT = 16
 
 
 def assess_command(source: str, changes: list[str], page: Path | None, as_json: bool) -> int:
     result = analyse(source, changes)
+    warn(result.get("notes", ()))
     if page:
         from cosim.report.analysis_page import write_analysis_page
 

@@ -12,6 +12,8 @@ from cosim.report.page import page
 
 
 def write_analysis_page(title: str, description: str, blocks: Iterable[layout.Block], path: Path) -> Path:
+    if _is_something_else(path):
+        raise InputError(Problem("this file is no page, and would be lost. Name one that ends in .html.", path))
     made_by = Text(f"Computed by Cosim {version('cream-cosim')}.")
     html = page("analysis", title, [Content("analysis", "", [*map(_block, blocks), made_by])], description=description)
     try:
@@ -19,6 +21,13 @@ def write_analysis_page(title: str, description: str, blocks: Iterable[layout.Bl
     except OSError as error:
         raise InputError(Problem(f"the page cannot be written: {error.strerror}.", path)) from None
     return path
+
+
+def _is_something_else(path: Path) -> bool:
+    if not path.is_file() or path.suffix.casefold() in (".html", ".htm"):
+        return False
+    with path.open("rb") as file:
+        return file.read(14).lower() not in (b"", b"<!doctype html")
 
 
 def _block(block: layout.Block) -> Block:

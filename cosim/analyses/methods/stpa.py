@@ -141,4 +141,4 @@ def _export(keys: Keys, logic: Logic, ucas: dict[str, Uca], document: Document) 
         both = {f"{name}: {keys.logics.when}": uca.when, f"{name}, paths: {keys.logics.paths}": uca.paths}
         with _within_limits(document, "ucas", name):
             files.append((path, logic_diagram(logic, both if keys.ucas[name].paths else {name: uca.when})))
-    return write_exports(files, place, "diagrams")
+    return write_exports(files, place, "diagrams", [document.file])

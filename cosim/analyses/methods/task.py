@@ -59,7 +59,8 @@ def _export(variants: dict[str, tuple[Chain, Keys]], keys: Keys, document: Docum
             model, properties = prism.export(chain)
             lines = [f"// {' '.join(k.split())}\n{text};\n" for k, text in zip(own.properties, properties, strict=True)]
             files += [(path, model), (path.with_suffix(".props"), "".join(lines))]
-    return write_exports(files, document.place("export"), "variants")
+    inputs = [document.file, *(chain.system.model.place.file for chain, _ in variants.values())]
+    return write_exports(files, document.place("export"), "variants", inputs)
 
 
 def describe(result: dict[str, Any]) -> list[Block]:
