@@ -3,8 +3,9 @@
 import shutil
 import warnings
 import weakref
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from functools import partial
 from numbers import Integral
 from os import PathLike
 from pathlib import Path
@@ -15,7 +16,7 @@ import pandas as pd
 
 from cosim.campaign.attribution import explain_campaign, explain_run
 from cosim.campaign.campaign import run_campaign
-from cosim.campaign.rerun import Rerun, chosen_variant
+from cosim.campaign.rerun import Rerun, RunChanged, chosen_variant
 from cosim.campaign.results import Results as StoredResults
 from cosim.campaign.tables import EVENTS, table
 from cosim.files.errors import InputError, InputWarning
@@ -52,8 +53,7 @@ def load_scenario(source: Source, overrides: Mapping[str, Any] | None = None) ->
     `overrides` changes keys by dotted path, as `--set` does. Raises InputError with every problem found.
     """
     scenario = load(source, overrides or {})
-    for note in scenario.notes:
-        warnings.warn(note, InputWarning, stacklevel=2)
+    _warn(scenario.notes, InputWarning)
     return scenario
 
 
@@ -80,13 +80,21 @@ def run(
         raise InputError("the sweep's points were drawn with the scenario's seed. Give the new one to load_scenario.")
     given = {"runs": scenario.runs if runs is None else runs, "seed": scenario.seed if seed is None else seed}
     checked = validated(Campaign, given, Document(Branch()))
-    scenario = replace(scenario, runs=checked.runs, seed=checked.seed)
+    known, scenario = scenario.notes, replace(scenario.with_runs(checked.runs), seed=checked.seed)
+    _warn((note for note in scenario.notes if note not in known), InputWarning)
     if not isinstance(jobs, Integral) or jobs < 1:
         raise InputError(f"jobs is {jobs!r}. Give the number of processes, 1 or more.")
+    folder = Path(mkdtemp(prefix="cosim-")) if out is None else Path(out).expanduser()
+    try:
+        warn = partial(_warn, category=InputWarning, depth=4)
+        results = Results(run_campaign(scenario, folder, jobs, overwrite, scheduler=scheduler, warn=warn).folder)
+    except BaseException:
+        if out is None:
+            shutil.rmtree(folder, ignore_errors=True)
+        raise
     if out is None:
-        return _run_in_passing(scenario, jobs, scheduler)
-    results = Results(run_campaign(scenario, Path(out).expanduser(), jobs, overwrite, scheduler=scheduler).folder)
-    if report:
+        weakref.finalize(results, shutil.rmtree, folder, ignore_errors=True)
+    elif report:
         from cosim.report.pages import write_after_campaign
 
         write_after_campaign(results)
@@ -105,14 +113,22 @@ def explain(
     if top < 1:
         raise InputError(f"top is {top}. Give the number of runs to examine, 1 or more.")
     if run is not None:
-        return explain_run(results, run, variant, allow_code)
-    return explain_campaign(results, variant, top, allow_code, lambda done, total: None)
+        answer = explain_run(results, run, variant, allow_code)
+    else:
+        answer = explain_campaign(results, variant, top, allow_code, lambda done, total: None)
+    _warn(answer["notes"], RuntimeWarning)
+    return answer
 
 
 def rerun(results: Results, run: int, variant: str | None = None, *, allow_code: bool = False) -> pd.DataFrame:
-    """One stored run's event log, by running it again alone."""
+    """One stored run's event log, by running it again alone. Where a correction has changed the run, the stored log."""
     again = Rerun(results, chosen_variant(results, variant), allow_code)
-    return table([(again.variant, run, *event) for event in again.play(run).log.events], EVENTS).to_pandas()
+    try:
+        events = again.play(run).log.events
+    except RunChanged as changed:
+        events, _ = again.from_the_store(run, changed)
+        _warn([f"{changed} This is its stored log."], RuntimeWarning)
+    return table([(again.variant, run, *event) for event in events], EVENTS).to_pandas()
 
 
 def replay(results: Results, run: int, variant: str | None = None, *, allow_code: bool = False) -> Path:
@@ -120,18 +136,11 @@ def replay(results: Results, run: int, variant: str | None = None, *, allow_code
     return write_replay(results, run, variant, allow_code)
 
 
-def _run_in_passing(scenario: Scenario, jobs: int, scheduler: Any) -> Results:
-    folder = mkdtemp(prefix="cosim-")
-    try:
-        results = Results(run_campaign(scenario, Path(folder), jobs, scheduler=scheduler).folder)
-    except BaseException:
-        shutil.rmtree(folder, ignore_errors=True)
-        raise
-    weakref.finalize(results, shutil.rmtree, folder, ignore_errors=True)
-    return _checked(results)
-
-
 def _checked(results: Results) -> Results:
-    for caveat in results.caveats():
-        warnings.warn(caveat, RuntimeWarning, stacklevel=3)
+    _warn(results.caveats(), RuntimeWarning, depth=4)
     return results
+
+
+def _warn(notes: Iterable[str], category: type[Warning], depth: int = 3) -> None:
+    for note in notes:
+        warnings.warn(note, category, stacklevel=depth)

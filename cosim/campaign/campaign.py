@@ -1,11 +1,11 @@
 """Running a campaign into a folder."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import closing
 from pathlib import Path
 from typing import Any
 
-from cosim.campaign import precision
+from cosim.campaign import precision, vetting
 from cosim.campaign.batch import Runner
 from cosim.campaign.cluster import connected
 from cosim.campaign.executors import batches
@@ -25,22 +25,33 @@ def run_campaign(
     overwrite: bool = False,
     progress: Progress = lambda done, total: None,
     scheduler: Any = None,
+    warn: Callable[[Iterable[str]], None] = lambda notes: None,
 ) -> Results:
-    """Runs whatever the folder still lacks of the scenario's runs."""
+    """Runs whatever the folder still lacks of the scenario's runs. `warn` gets the notes on its plug-ins."""
     runner = Runner(scenario)  # first, so that a faulty plug-in leaves the folder as it is
+    warn(runner.notes)
     variants = len(scenario.setups)
     total = scenario.runs * variants
-    looks = [runs * variants for runs in precision.looks(scenario.runs)] if scenario.precision else []
+    for_precision = [runs * variants for runs in precision.looks(scenario.runs)] if scenario.precision else []
+    for_failures = [runs * variants for runs in vetting.looks(scenario.runs)] if runner.with_users_code else []
+
+    def should_stop(store: Store, done: int) -> bool:
+        return (done in for_failures and _keeps_failing(store, runner)) or (
+            done in for_precision and _is_enough(store, scenario)
+        )
+
     with connected(scheduler) as client, open_store(folder, runner, overwrite) as store:
         progress(done := store.rows, total)
-        if not (done in looks and _is_enough(store, scenario)):
-            with closing(batches(runner, range(done, total), looks, jobs, client)) as stream:
+        if not should_stop(store, done):
+            with closing(batches(runner, range(done, total), for_precision + for_failures, jobs, client)) as stream:
                 for batch in stream:
                     store.add(batch)
                     progress(done := done + len(batch.runs), total)
-                    if done in looks and _is_enough(store, scenario):
+                    if should_stop(store, done):
                         break
         store.flush()
+        if runner.with_users_code and (names := vetting.unrepeatable(Results(folder), runner)):
+            store.note("unrepeatable", names)
         results = Results(folder)
         write_atomically(folder / SUMMARY, as_csv(results.summary()))
     return results
@@ -52,3 +63,12 @@ def _is_enough(store: Store, scenario: Scenario) -> bool:
     if enough := precision.is_reached(Results(store.folder).summary(), scenario.precision):
         store.note("precise_at", store.rows // len(scenario.setups))
     return enough
+
+
+def _keeps_failing(store: Store, runner: Runner) -> bool:
+    if not store.has_failures():
+        return False
+    store.flush()
+    if names := vetting.keeping_on_failing(Results(store.folder), runner):
+        store.note("keeps_failing", names)
+    return bool(names)

@@ -9,7 +9,7 @@ import pandas as pd
 
 from cosim.campaign.exceedance import Exceedance
 from cosim.campaign.lineage import Cascade, cascades, generations
-from cosim.campaign.metrics import METRICS
+from cosim.campaign.metrics import METRICS, metrics_of
 from cosim.campaign.parts import Part, Parts, by_variant, durations_s, tabulate
 from cosim.campaign.sums import Mean, Ratio, with_bounds
 from cosim.files.errors import InputError
@@ -32,8 +32,8 @@ def critical_branches(manifest: dict[str, Any], parts: Parts) -> pd.DataFrame:
 
 class Distribution:
     def __init__(self, manifest: dict[str, Any], metric: str) -> None:
-        if metric not in METRICS:
-            raise InputError(f"there is no metric {metric}. Choose one of {', '.join(METRICS)}.")
+        if metric not in (known := metrics_of(manifest)):
+            raise InputError(f"there is no metric {metric}. Choose one of {', '.join(known)}.")
         self.metric, self._confidence = metric, manifest["scenario"]["confidence"]
         self.variants = {name: Exceedance() for name in manifest["scenario"]["variants"]}
 

@@ -10,12 +10,12 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
-import cloudpickle
 from threadpoolctl import threadpool_limits
 
 from cosim.campaign.batch import Runner
 from cosim.campaign.errors import CampaignError
 from cosim.campaign.manifest import versions
+from cosim.campaign.parcel import packed
 from cosim.campaign.tables import Batch
 from cosim.files.errors import InputError
 from cosim.files.extras import extra
@@ -45,11 +45,9 @@ def connected(scheduler: Any) -> Iterator[Any]:
 def submitter(client: Any, runner: Runner) -> Iterator[tuple[Callable[[range], Any], Callable[[], int]]]:
     """A function that sends rows to the cluster, and one that counts its workers."""
     distributed = extra("distributed", "cluster", "a scheduler")
-    modules = {name.removeprefix("module "): file for name, file in runner.inputs.items() if name.startswith("module ")}
+    modules = {name.split()[1]: file for name, file in runner.inputs.items() if name.startswith("module ")}
     # As a task and not as scattered data, it is made again if the worker that holds it dies.
-    parcel = client.submit(
-        _as_it_is, pickle.dumps((versions(), modules, cloudpickle.dumps(runner.scenario))), pure=False
-    )
+    parcel = client.submit(_as_it_is, packed((versions(), modules, packed(runner.scenario))), pure=False)
     try:
         yield lambda rows: client.submit(_work, parcel, rows, pure=False), lambda: max(len(client.nthreads()), 1)
     except (distributed.KilledWorker, distributed.CancelledError, distributed.comm.CommClosedError) as error:

@@ -15,13 +15,14 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-import cloudpickle  # sends classes from a notebook by value
 from threadpoolctl import threadpool_limits
 
 from cosim.campaign.batch import Runner
 from cosim.campaign.cluster import submitter
+from cosim.campaign.cores import workers_for
 from cosim.campaign.errors import CampaignError
 from cosim.campaign.folder import MAX_PART_ROWS
+from cosim.campaign.parcel import packed
 from cosim.campaign.tables import Batch
 
 BATCH_SECONDS = 0.25
@@ -59,7 +60,7 @@ def batches(
         with submitter(client, runner) as (submit, count_workers):
             yield from _in_order(submit, cutter, count_workers)
         return
-    workers, spent = jobs or _cores(), 0.0
+    workers, spent = workers_for(jobs), 0.0
     with threadpool_limits(1):  # BLAS threads gain nothing on matrices this small, and fight with workers
         while cutter.rows and (workers == 1 or jobs is None):
             yield (batch := cutter.learn(runner.batch(cutter.next())))
@@ -68,10 +69,6 @@ def batches(
                 break
     if cutter.rows:
         yield from _on_processes(runner, cutter, min(workers, len(cutter.rows)))
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def _in_order(
@@ -90,7 +87,7 @@ def _on_processes(runner: Runner, cutter: _Cutter, workers: int) -> Iterator[Bat
     lifeline, held = context.Pipe(duplex=False)
     # The scenario goes by file: through the start-up pipe, a large one would block for ever if its worker died.
     with TemporaryDirectory(prefix="cosim-") as folder:
-        (path := Path(folder, "scenario")).write_bytes(cloudpickle.dumps(runner.scenario))
+        (path := Path(folder, "scenario")).write_bytes(packed(runner.scenario))
         pool = ProcessPoolExecutor(workers, context, _start_worker, (path, lifeline))
         try:
             yield from _in_order(lambda rows: pool.submit(_work, rows), cutter, lambda: workers)

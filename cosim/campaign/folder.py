@@ -3,7 +3,7 @@
 import json
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, BinaryIO
@@ -18,9 +18,10 @@ FORMAT = 1
 MAX_PART_ROWS = 2000
 MANIFEST, SUMMARY, REPORT = "manifest.json", "summary.csv", "report.html"
 REPLAYS = "replays"
-EXPLANATION = "explanation.json"
+EXPLANATION, TRACEBACKS = "explanation.json", "tracebacks.txt"
 DERIVED = (SUMMARY, REPORT, EXPLANATION)  # from the tables, with which they must never disagree
-OWN_NAMES = (MANIFEST, *DERIVED, REPLAYS, "inputs", "runs", "events")
+OWN_NAMES = (MANIFEST, *DERIVED, TRACEBACKS, REPLAYS, "inputs", "runs", "events")
+MEND = "Restore it, or run the campaign again into its folder, which makes up for what is lost."
 _PART = re.compile(r"part-(\d{12})\.parquet")
 
 
@@ -45,7 +46,17 @@ def write_atomically(path: Path, content: bytes) -> None:
 
 def write_part(folder: Path, table_name: str, first_row: int, table: pa.Table) -> None:
     with atomic(folder / table_name / f"part-{first_row:012}.parquet") as file:
-        pq.write_table(table, file, compression="zstd")
+        pq.write_table(table, file, compression="zstd", write_page_checksum=True)
+
+
+def read_part(path: Path, columns: list[str] | None = None) -> pa.Table:
+    try:
+        with pq.ParquetFile(path, page_checksum_verification=True) as file:
+            table = file.read(columns, use_threads=False)
+        table.validate(full=True)
+    except (pa.ArrowException, OSError, ValueError):
+        raise InputError(Problem(f"this part is damaged. {MEND}", path)) from None
+    return table
 
 
 def parts(folder: Path, table_name: str) -> dict[int, Path]:
@@ -54,10 +65,11 @@ def parts(folder: Path, table_name: str) -> dict[int, Path]:
     return {int(match[1]): path for path in paths if (match := _PART.fullmatch(path.name))}
 
 
-def whole_parts(folder: Path) -> tuple[list[int], int]:
+def whole_parts(folder: Path, is_sound: Callable[[Path, Path], bool] = lambda *_: True) -> tuple[list[int], int]:
     """The first rows of the parts that follow each other without a gap in both tables, and their rows in all.
 
-    A part of the events is written before its part of the runs, so the runs never lack their events.
+    A part of the events is written before its part of the runs, so the runs never lack their events. Only the footers
+    are read here: `is_sound` is given a part of the runs and its events, to look inside.
     """
     runs, events = parts(folder, "runs"), parts(folder, "events")
     starts, rows = [], 0
@@ -66,11 +78,18 @@ def whole_parts(folder: Path) -> tuple[list[int], int]:
             break
         try:
             pq.read_metadata(events[start])
-            rows += pq.read_metadata(path).num_rows
-        except (pa.ArrowException, OSError):
+            count = pq.read_metadata(path).num_rows
+            if not is_sound(path, events[start]):
+                break
+        except (pa.ArrowException, OSError, ValueError):
             break
         starts.append(start)
+        rows += count
     return starts, rows
+
+
+def write_manifest(folder: Path, manifest: dict[str, Any]) -> None:
+    write_atomically(folder / MANIFEST, json.dumps(manifest, indent=1).encode())
 
 
 def read_manifest(folder: Path) -> dict[str, Any]:

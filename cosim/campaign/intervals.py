@@ -31,7 +31,7 @@ class Sample(NamedTuple):
     variance: float  # over the size, not one less
     least: float
     most: float
-    unseen: float = 0.0  # where runs are weighted: the largest event, had it come in the heaviest run
+    unseen: float = 0.0  # an event that is possible, however small those are that were seen
 
     @classmethod
     def of(cls, values: Floats, unseen: float = 0.0) -> Self:
@@ -48,19 +48,27 @@ class Sample(NamedTuple):
         return 1.0 if two_valued else 2.0
 
 
-def mean_of(sample: Sample, confidence: float, scale: float = 1.0) -> Estimate:
-    """For a quantity that is never negative. `scale` is the size of an event, in case none was seen."""
+def mean_of(sample: Sample, confidence: float, scale: float = 1.0, doubt: float = 0.0) -> Estimate:
+    """For a quantity that is never negative. `scale` is the size of an event, in case none was seen.
+
+    `doubt` is the share by which a run might fall short of the least that was seen.
+    """
     least, most = sample.least, sample.least + sample.reach * (sample.most - sample.least)
     if math.isclose(least, most):
         least, most = 0.0, 2 * most or scale
-    return within(sample, least, max(most, sample.unseen), confidence)
+    return within(sample, least * (1 - doubt), max(most, sample.unseen), confidence)
 
 
-def mean_difference(sample: Sample, confidence: float, scale: float = 1.0) -> Estimate:
-    """For paired differences. A sign that was never seen is still imagined, so a few one-sided pairs prove nothing."""
+def mean_difference(
+    sample: Sample, confidence: float, scale: float = 1.0, fall: float = 0.0, rise: float = 0.0
+) -> Estimate:
+    """For paired differences. A sign that was never seen is still imagined, so a few one-sided pairs prove nothing.
+
+    `fall` and `rise` are the sizes of differences that are possible, whatever was seen.
+    """
     size = max(max(-sample.least, sample.most) or scale, sample.unseen)
     reach = sample.reach if 0 in (sample.least, sample.most) or sample.least == -sample.most else 2.0
-    return within(sample, min(reach * sample.least, -size), max(reach * sample.most, size), confidence)
+    return within(sample, min(reach * sample.least, -size, -fall), max(reach * sample.most, size, rise), confidence)
 
 
 def chance(sample: Sample, confidence: float) -> Estimate:

@@ -1,27 +1,20 @@
 """A campaign's manifest, and whether two manifests describe the same campaign."""
 
 import platform
-import re
 from collections.abc import Iterator
-from importlib.metadata import version
+from contextlib import suppress
+from importlib.metadata import PackageNotFoundError, version
 from textwrap import shorten
 from typing import Any
 
 from cosim.campaign.folder import FORMAT
-from cosim.scenario.inputs import InputFile
+from cosim.campaign.metrics import METRICS
 from cosim.scenario.load import Scenario
 
 PACKAGES = ("cream-cosim", "mesa", "simpy", "scikit-fuzzy", "pandapower", "lightsim2grid", "highspy", "numpy", "scipy")
 
 
-def describe(scenario: Scenario, files: dict[str, InputFile]) -> dict[str, Any]:
-    inputs, taken = {}, set[str]()
-    for name, file in files.items():
-        stored = re.sub(r'[<>:"|?*]', "_", file.path.name)
-        while stored.casefold() in taken:
-            stored = f"{len(taken)}-{stored}"
-        taken.add(stored.casefold())
-        inputs[name] = {"file": f"inputs/{stored}", "sha256": file.sha256}
+def describe(scenario: Scenario, inputs: dict[str, Any], notes: list[str]) -> dict[str, Any]:
     cases = list(dict.fromkeys(setup.case for setup in scenario.setups.values()))
     grids = [
         {
@@ -49,18 +42,33 @@ def describe(scenario: Scenario, files: dict[str, InputFile]) -> dict[str, Any]:
         "inputs": inputs,
         "grids": grids,
         "loads": served,
-        "notes": list(scenario.notes),
+        "notes": [*scenario.notes, *notes],
+        "metrics": [name for name in METRICS if name not in scenario.properties],
         "sweep": scenario.sweep,
         "versions": {"python": platform.python_version()} | versions(),
     }
 
 
 def versions() -> dict[str, str]:
-    return {package: version(package) for package in PACKAGES}
+    found = dict.fromkeys(PACKAGES, "not installed")  # lightsim2grid need not be
+    for package in PACKAGES:
+        with suppress(PackageNotFoundError):
+            found[package] = version(package)
+    return found
+
+
+def other_version(manifest: dict[str, Any]) -> str | None:
+    """The first package whose version is not the campaign's, in words."""
+    for package, now in versions().items():
+        if (was := manifest["versions"].get(package)) != now:
+            return f"it was run with {'Cosim' if package == 'cream-cosim' else package} {was}"
+    return None
 
 
 def first_difference(stored: dict[str, Any], wanted: dict[str, Any]) -> str | None:
     """What keeps the stored runs from being runs of the wanted campaign. Names, baseline and count do not."""
+    if since := other_version(stored):  # first, since another version spells out other keys
+        return since
     old, new = stored["scenario"], wanted["scenario"]
     if list(old["variants"]) != list(new["variants"]):
         return f"its variants are {shorten(', '.join(old['variants']), 200)}"
@@ -72,9 +80,6 @@ def first_difference(stored: dict[str, Any], wanted: dict[str, Any]) -> str | No
     for name, file in wanted["inputs"].items():
         if stored["inputs"].get(name, {}).get("sha256") != file["sha256"]:
             return f"{name} has changed since"
-    for package in PACKAGES:
-        if (was := stored["versions"].get(package)) != wanted["versions"][package]:
-            return f"it was run with {package} {was}"
     return None
 
 

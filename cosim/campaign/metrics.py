@@ -1,7 +1,7 @@
 """A run's metrics, computed from its event log and nothing else."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from cosim.campaign.served_load import resilience, stretches
 from cosim.engine.log import Event
@@ -12,6 +12,10 @@ class Metric(NamedTuple):
     unit: str = ""  # none for a count
     untroubled: float = 0  # its value in a run where nothing happens; it only ever departs to one side
     of_recovery: bool = False  # it says little unless the scenario has restoration
+
+    @property
+    def heading(self) -> str:
+        return self.label[:1].upper() + self.label[1:] + (f", {self.unit}" if self.unit else "")
 
 
 METRICS = {
@@ -33,23 +37,38 @@ METRICS = {
     "area_lost_hours": Metric("area lost", "h", of_recovery=True),
     "load_lost_at_end_mw": Metric("load still lost at the end", "MW", of_recovery=True),
 }
+# Those of a folder whose manifest lists none. A new metric goes at the end above.
+FIRST_METRICS = tuple(METRICS)[:17]
 
 # The kinds of event by which a component is lost, initiating outages aside.
 LOSSES = ("trip", "branch_dead", "unit_trip", "bus_dead")
 _COUNTED = {"alarm": "alarms", "fault": "scada_failures", "operator_error": "operator_errors"}
-_UNTROUBLED = {name: metric.untroubled for name, metric in METRICS.items()}
+CHANCY = ("assessment", "handover")  # the kinds of event whose value is the chance of an error
 
 
-def describe(name: str) -> Metric:
-    """A metric, or else one of a scenario's properties."""
-    return METRICS.get(name) or Metric(f"chance of {name}")
+def metrics_of(manifest: dict[str, Any]) -> dict[str, Metric]:
+    """Those that a folder holds. It lacks later ones, and any whose name one of its properties has."""
+    return {name: METRICS[name] for name in manifest.get("metrics", FIRST_METRICS) if name in METRICS}
+
+
+def quantities_of(manifest: dict[str, Any]) -> dict[str, Metric]:
+    """A folder's metrics, and then its properties."""
+    return metrics_of(manifest) | {name: Metric(f"chance of {name}") for name in manifest["scenario"]["properties"]}
+
+
+def expected_errors(events: Sequence[Event]) -> float:
+    return sum(event.value or 0.0 for event in events if event.kind in CHANCY)
 
 
 class Tally:
     """The counts so far, as a log is read."""
 
     def __init__(self) -> None:
-        self.values, self.overloaded, self.opened = dict(_UNTROUBLED), set[str](), set[str]()
+        self.values, self.overloaded, self.opened = (
+            {n: own.untroubled for n, own in METRICS.items()},
+            set[str](),
+            set[str](),
+        )
 
     def add(self, kind: str, element: str, detail: str) -> None:
         values = self.values

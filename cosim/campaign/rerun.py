@@ -1,21 +1,28 @@
 """Running a stored run again, from the inputs in its folder."""
 
 import hashlib
-import math
 from collections.abc import Callable, Collection
 from pathlib import Path
 
 from cosim.campaign.batch import Runner
 from cosim.campaign.errors import CampaignError
-from cosim.campaign.metrics import METRICS, measure
-from cosim.campaign.results import Results, runs_of
+from cosim.campaign.manifest import other_version
+from cosim.campaign.metrics import measure
+from cosim.campaign.results import Results, runs_of, stored_log
+from cosim.campaign.sameness import is_as_stored
 from cosim.engine.dice import Dice, Draw
+from cosim.engine.log import Event
 from cosim.engine.plug_ins import is_built_in
 from cosim.engine.simulation import Simulation, play_out
 from cosim.engine.uncertain import world_of_run
 from cosim.files.errors import InputError, Problem, suggest
 from cosim.files.text import read_bytes
+from cosim.files.values import parse_time_of_day
 from cosim.scenario.load import Scenario, load
+
+
+class RunChanged(CampaignError):
+    """The run can no longer be played as it was stored, as after a correction. Its stored log still holds."""
 
 
 def stored_scenario(results: Results, allow_code: bool, variants: Collection[str] | None = None) -> Scenario:
@@ -28,7 +35,12 @@ def stored_scenario(results: Results, allow_code: bool, variants: Collection[str
     keys = manifest["scenario"]
     if variants is not None:
         keys = {**keys, "baseline": None, "variants": {name: keys["variants"][name] for name in variants}}
-    scenario = load(keys, stored=stored)
+    try:
+        scenario = load(keys, stored=stored)
+    except InputError as error:
+        if not (since := other_version(results.manifest)):
+            raise
+        raise RunChanged(f"{since}, and this version refuses its inputs ({error.problems[0]})") from None
     named = {
         own.use
         for setup in (*scenario.setups.values(), *scenario.possible_setups())
@@ -55,36 +67,52 @@ class Rerun:
     """Of one variant."""
 
     def __init__(self, results: Results, variant: str, allow_code: bool) -> None:
-        self.variant, self._seed = variant, results.manifest["scenario"]["seed"]
-        self.runs = runs_of(results, variant)
-        self._scenario = stored_scenario(results, allow_code, [variant])
-        [self._world] = Runner(self._scenario).worlds
+        self._results, self.variant, self._seed = results, variant, results.manifest["scenario"]["seed"]
+        self.runs, self._refusal = runs_of(results, variant), ""
+        try:
+            self._scenario = stored_scenario(results, allow_code, [variant])
+            self._runner = Runner(self._scenario)
+        except RunChanged as refusal:
+            self._refusal = str(refusal)
 
     def play(self, run: int, watch: Callable[[Simulation], None] | None = None) -> Simulation:
-        """The run as it was. `watch` is given the simulation once its agents are there."""
+        """The run as it was, or else RunChanged. `watch` is given the simulation once its agents are there."""
         if run not in self.runs.index:
             raise InputError(f"no run {run} of {self.variant} is stored. Its {len(self.runs):,} runs count from 0.")
         if "RunCutOff" in str(self.runs.error[run]):
             raise InputError(f"run {run} of {self.variant} never ended, and would not now. Read its stored events.")
-        simulation, stored = (
-            Simulation(world_of_run(self._scenario, self._world, run), self._seed, run),
-            self.runs.loc[run],
-        )
-        error = play_out(simulation, watch)
-        again = {} if error else self.metrics(simulation)
-        same = all(math.isclose(again[name], stored[name], rel_tol=1e-6, abs_tol=1e-6) for name in METRICS if again)
-        if not same or (error is None) != (stored.status == "ok"):
+        differs = f"run {run} of {self.variant} does not come out as it was stored"
+        if self._refusal:
+            raise RunChanged(f"{differs}: {self._refusal}.")
+        simulation = Simulation(world_of_run(self._scenario, self._runner.world_of[self.variant], run), self._seed, run)
+        again, log = play_out(simulation, watch), stored_log(self._results, self.variant, run)
+        if is_as_stored(again, simulation.world.setup, self.runs.loc[run], log, self._results.manifest):
+            return simulation
+        if since := other_version(self._results.manifest):
+            raise RunChanged(f"{differs}: {since}, and a correction has changed it since.")
+        if self._runner.with_users_code:
             raise CampaignError(
-                f"run {run} of {self.variant} does not come out as it was stored. The code or the libraries "
-                "have changed since, or a plug-in draws from elsewhere than its stream."
+                f"{differs}. A plug-in draws from elsewhere than its stream, or keeps state between runs."
             )
-        return simulation
+        raise RunChanged(f"{differs}: a correction of the code or its libraries has changed it since.")
 
-    def without(self, original: Simulation, draw: Draw) -> Simulation | None:
-        """The same run with one error or fault taken out; None where that fails."""
-        dice = Dice(self._seed, original.run, spared=(draw,), boosted=original.dice.occurrences)
+    def from_the_store(self, run: int, changed: RunChanged) -> tuple[list[Event], float]:
+        """For a run that has changed: its stored log, and the time of day at which it began."""
+        if (log := stored_log(self._results, self.variant, run)) is None:
+            raise CampaignError(f"{changed} Its log was not kept, since it lost nothing (keep_events: losses).")
+        start = self._results.manifest["scenario"]["variants"][self.variant]["start"]
+        for event in log:
+            if event.kind == "start":
+                return log, 3600 * (event.value or 0.0)
+            if (event.kind, event.element) == ("parameter", "start"):
+                start = event.detail
+        return log, 0.0 if start == "random" else parse_time_of_day(start)
+
+    def without(self, original: Simulation, draws: Collection[Draw]) -> Simulation | None:
+        """The same run with some errors or faults taken out; None where that fails."""
+        dice = Dice(self._seed, original.run, spared=draws, boosted=original.dice.occurrences)
         simulation = Simulation(original.world, self._seed, original.run, dice)
-        return None if play_out(simulation) else simulation
+        return None if play_out(simulation).error else simulation
 
     def metrics(self, simulation: Simulation) -> dict[str, float]:
         return measure(simulation.log.events, simulation.settings.duration, simulation.world.setup.case.load_mw)

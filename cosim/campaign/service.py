@@ -11,14 +11,15 @@ import pandas as pd
 from cosim.campaign.parts import Part, Parts, by_variant, durations_s, tabulate
 from cosim.campaign.served_load import stretches
 from cosim.campaign.sums import Mean, with_bounds
+from cosim.campaign.unseen import Unseen
 from cosim.engine.log import Event
 
 COLUMNS = ["variant", "substation", *with_bounds("availability_percent", "energy_not_served_mwh", "interruptions")]
 
 
-def availability(manifest: dict[str, Any], parts: Parts) -> pd.DataFrame:
+def availability(manifest: dict[str, Any], parts: Parts, unseen: Mapping[str, Unseen] | None = None) -> pd.DataFrame:
     """One row for each variant and substation with load."""
-    return tabulate(Availability(manifest), parts)
+    return tabulate(Availability(manifest, unseen or {}), parts)
 
 
 @dataclass
@@ -29,7 +30,8 @@ class _Service:
 
 
 class Availability:
-    def __init__(self, manifest: dict[str, Any]) -> None:
+    def __init__(self, manifest: dict[str, Any], unseen: Mapping[str, Unseen]) -> None:
+        self._unseen = unseen
         self._confidence: float = manifest["scenario"]["confidence"]
         self._durations_s, self._runs = durations_s(manifest), Counter[str]()
         self._substations = {name: own["substation_of_load"] for name, own in by_variant(manifest["loads"]).items()}
@@ -58,10 +60,12 @@ class Availability:
         largest = max((service.energy_mwh.largest for service in self._services.values()), default=0) or self._whole_mwh
         rows = []
         for (variant, substation), service in self._services.items():
-            runs = self._runs[variant]
-            mean, low, high = service.unserved_percent.estimate(runs, self._confidence, longest)
+            runs, unseen = self._runs[variant], self._unseen.get(variant)
+            dark_percent = 100 * unseen.sizes["time_to_recover_s"] / self._durations_s[variant] if unseen else 0.0
+            dark_mwh = unseen.sizes["energy_not_served_mwh"] if unseen else 0.0
+            mean, low, high = service.unserved_percent.estimate(runs, self._confidence, longest, dark_percent)
             served = 100 - mean, min(max(100 - high, 0), 100 - mean), 100 - low
-            energy = service.energy_mwh.estimate(runs, self._confidence, largest)
+            energy = service.energy_mwh.estimate(runs, self._confidence, largest, dark_mwh)
             rows.append(
                 (variant, substation, *served, *energy, *service.interruptions.estimate(runs, self._confidence))
             )

@@ -31,12 +31,14 @@ class Mean:
         self.least, self.most = min(self.least, weighted), max(self.most, weighted)
         self.largest = max(self.largest, value)
 
-    def estimate(self, runs: int, confidence: float, scale: float = 1.0) -> Estimate:
+    def estimate(self, runs: int, confidence: float, scale: float = 1.0, unseen: float = 0.0) -> Estimate:
         if not runs:
             return UNKNOWN
         mean, least = self.total / runs, self.least if self.count == runs else 0.0
         return mean_of(
-            Sample(runs, mean, self.squares / runs - mean**2, least, self.most, self.largest), confidence, scale
+            Sample(runs, mean, self.squares / runs - mean**2, least, self.most, max(self.largest, unseen)),
+            confidence,
+            scale,
         )
 
 

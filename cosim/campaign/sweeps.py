@@ -6,9 +6,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from cosim.campaign import morris
 from cosim.files.errors import InputError, suggest
 from cosim.files.extras import extra
-from cosim.scenario.sweep import MORRIS_LEVELS, problem
+from cosim.grid.model import Floats
+from cosim.scenario.sweep import problem
 
 TOO_ROUGH = "the indices are too uncertain to rank the keys. Give the sweep more points."
 
@@ -37,38 +39,31 @@ def sensitivity(summary: pd.DataFrame, manifest: dict[str, Any], metric: str) ->
         raise InputError("sensitivities need their own design. Write design: sobol, or morris, in the sweep.")
     if metric not in (metrics := list(table.metric.unique())):
         raise InputError(f"no metric {metric}. {suggest(metric, metrics)}")
-    analyse = extra(f"SALib.analyze.{sweep['design']}", "sensitivity", "a sensitivity analysis").analyze
     frames = []
     for variant, own in table[table.metric == metric].groupby("swept_variant", sort=False):
         if (own.runs != own.runs.max()).any() or own.failed.any() or own["mean"].isna().any():
             raise InputError(f"some points of {variant} lack runs, which would bias every index. Finish or mend them.")
-        means, asked = own["mean"].to_numpy(), problem(sweep["keys"])
+        means = own["mean"].to_numpy()
         if sweep["design"] == "sobol":
-            names = {"first_order": "S1", "total": "ST"}
-            found = (
-                analyse(asked, means, calc_second_order=False, conf_level=confidence, seed=1) if np.ptp(means) else {}
-            )
+            indices = _sobol(sweep["keys"], means, confidence)
         else:
-            names = {"mean_absolute_effect": "mu_star", "mean_effect": "mu", "effect_sd": "sigma"}
-            middles = np.array([sweep["points"][name]["quantiles"] for name in own.variant])
-            levels = (middles * MORRIS_LEVELS - 0.5) / (MORRIS_LEVELS - 1)
-            # The levels span three quarters of each key's range, and the effects are given for all of it.
-            found = analyse(
-                asked,
-                levels,
-                means * MORRIS_LEVELS / (MORRIS_LEVELS - 1),
-                conf_level=confidence,
-                num_levels=MORRIS_LEVELS,
-                seed=1,
-            )
-        columns: dict[str, Any] = {"variant": variant, "key": sweep["keys"]}
-        for name, theirs in names.items():
-            columns[name] = value = np.asarray(found.get(theirs, np.nan), float)
-            if theirs in ("S1", "ST", "mu_star"):
-                half = np.asarray(found.get(f"{theirs}_conf", np.nan), float)
-                columns |= {f"{name}_low": value - half, f"{name}_high": value + half}
-        frames.append(pd.DataFrame(columns))
+            indices = morris.effects(sweep, own.variant.tolist(), means, confidence)
+        frames.append(pd.DataFrame({"variant": variant, "key": sweep["keys"], **indices}))
     return pd.concat(frames, ignore_index=True)
+
+
+def _sobol(keys: list[str], means: Floats, confidence: float) -> dict[str, Floats]:
+    analyse, columns = (
+        extra("SALib.analyze.sobol", "sensitivity", "a sensitivity analysis").analyze,
+        dict[str, Floats](),
+    )
+    found = (
+        analyse(problem(keys), means, calc_second_order=False, conf_level=confidence, seed=1) if np.ptp(means) else {}
+    )
+    for name, theirs in (("first_order", "S1"), ("total", "ST")):
+        value, half = (np.asarray(found.get(own, np.nan), float) for own in (theirs, f"{theirs}_conf"))
+        columns |= {name: value, f"{name}_low": value - half, f"{name}_high": value + half}
+    return columns
 
 
 def is_too_rough(indices: pd.DataFrame) -> bool:

@@ -4,22 +4,16 @@ Runs are counted across variants as rows: row = run × variants + variant. So th
 and share cached grid states, and a campaign that was cut short has about as many runs of each.
 """
 
-from collections.abc import Iterable
+from collections.abc import Collection
 from typing import NamedTuple
 
 import pyarrow as pa
 
-from cosim.campaign.metrics import METRICS
+from cosim.campaign.metrics import FIRST_METRICS, METRICS
 
-_RUNS = [
-    ("variant", pa.string()),
-    ("run", pa.int64()),
-    ("status", pa.string()),
-    ("weight", pa.float64()),
-    *((name, pa.float64() if metric.unit else pa.int64()) for name, metric in METRICS.items()),
-    ("error", pa.string()),
-]
-RUN_COLUMNS = [name for name, _ in _RUNS]
+EXPECTED_ERRORS, EXPECTED_LATE = EXPECTED = "expected_errors", "expected_late"
+# No property may take these names. A column that is added later gives way to a property of its name instead.
+RESERVED = ("variant", "run", "status", "weight", *FIRST_METRICS, "error")
 EVENTS = pa.schema(
     [
         ("variant", pa.string()),
@@ -42,10 +36,25 @@ class Batch(NamedTuple):
     runs: pa.Table
     events: pa.Table
     seconds: float  # that they took
+    tracebacks: dict[str, str]  # by variant, of its first failed run
 
 
-def runs_schema(properties: Iterable[str]) -> pa.Schema:
-    return pa.schema([*_RUNS, *((name, pa.int64()) for name in properties)])
+def runs_schema(properties: Collection[str], metrics: Collection[str] = METRICS) -> pa.Schema:
+    """The columns that every folder has."""
+    ours = [
+        ("variant", pa.string()),
+        ("run", pa.int64()),
+        ("status", pa.string()),
+        ("weight", pa.float64()),
+        *((name, pa.float64() if METRICS[name].unit else pa.int64()) for name in metrics),
+        ("error", pa.string()),
+    ]
+    return pa.schema([*(own for own in ours if own[0] not in properties), *((name, pa.int64()) for name in properties)])
+
+
+def written_schema(properties: Collection[str]) -> pa.Schema:
+    """Of the runs, as this version writes them."""
+    return pa.schema([*runs_schema(properties), *((name, pa.float64()) for name in EXPECTED if name not in properties)])
 
 
 def table(rows: list[tuple[object, ...]], schema: pa.Schema) -> pa.Table:

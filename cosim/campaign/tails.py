@@ -9,14 +9,21 @@ import numpy as np
 import pandas as pd
 
 from cosim.campaign.intervals import Estimate, Sample, chance, mean_of
-from cosim.campaign.metrics import METRICS
+from cosim.campaign.metrics import metrics_of
 from cosim.campaign.sums import with_bounds
+from cosim.campaign.unseen import Unseen
 from cosim.files.errors import InputError, suggest
 from cosim.grid.model import Floats
 
 
-def tails(runs: pd.DataFrame, manifest: dict[str, Any], metric: str, levels: Sequence[float]) -> pd.DataFrame:
-    if metric not in (losses := [name for name, own in METRICS.items() if not own.untroubled]):
+def tails(
+    runs: pd.DataFrame,
+    manifest: dict[str, Any],
+    metric: str,
+    levels: Sequence[float],
+    unseen: dict[str, Unseen] | None = None,
+) -> pd.DataFrame:
+    if metric not in (losses := [name for name, own in metrics_of(manifest).items() if not own.untroubled]):
         raise InputError(f"{metric} is no metric that grows with the harm. {suggest(metric, losses)}")
     if not all(0 < level < 1 for level in levels):
         raise InputError("a level lies between 0 and 1. Write 0.99 for the 99th percentile.")
@@ -24,11 +31,15 @@ def tails(runs: pd.DataFrame, manifest: dict[str, Any], metric: str, levels: Seq
     groups = dict(list(runs[runs.status == "ok"].groupby("variant", observed=True)))
     for variant in (variant for variant in manifest["scenario"]["variants"] if variant in groups):
         values, weights = groups[variant][metric].to_numpy(float), groups[variant].weight.to_numpy()
+        possible = unseen[variant].sizes[metric] if unseen else 0.0
         for level in levels:
             quantile = _quantile(values, weights, 1 - level, confidence)
             # The shortfall is the least of q + E[(X - q)+] / (1 - level), so an error in q barely moves it.
             beyond = np.maximum(values - quantile.mean, 0)
-            sample = Sample.of(beyond * weights, float(beyond.max() * weights.max()))
+            sample = Sample.of(
+                beyond * weights,
+                max(float(beyond.max() * weights.max()), possible - quantile.mean),
+            )
             excess = mean_of(sample, confidence, quantile.mean or 1)
             mean, low, high = (quantile.mean + own / (1 - level) for own in excess)
             known = math.isfinite(quantile.high)

@@ -21,7 +21,7 @@ class Watchdog:
 
     def __init__(self) -> None:
         self._watched = ctypes.c_ulong(threading.get_ident())
-        self._deadline = math.inf
+        self._left_s = math.inf
         self._lock, self._over = threading.Lock(), threading.Event()
 
     def __enter__(self) -> Self:
@@ -34,11 +34,16 @@ class Watchdog:
 
     def allow(self, seconds: float) -> None:
         with self._lock:
-            self._deadline = time.monotonic() + seconds
+            self._left_s = seconds + POLL_S  # the first poll may come at once
 
     def _watch(self) -> None:
+        wall_s, cpu_s = time.monotonic(), time.process_time()
         while not self._over.wait(POLL_S):
+            passed_s, worked_s = time.monotonic() - wall_s, time.process_time() - cpu_s
+            wall_s, cpu_s = wall_s + passed_s, cpu_s + worked_s
             with self._lock:
-                if time.monotonic() > self._deadline:
-                    self._deadline = time.monotonic() + 1  # and again, in case it is swallowed
+                # Where a poll comes late and no work was done, the process was suspended. That is not the run's time.
+                self._left_s -= min(passed_s, max(worked_s, POLL_S))
+                if self._left_s < 0:
+                    self._left_s = 1  # and again, in case it is swallowed
                     ctypes.pythonapi.PyThreadState_SetAsyncExc(self._watched, ctypes.py_object(RunCutOff))

@@ -37,6 +37,7 @@ def explain_command(
                 judged = actions[actions.variant == name].drop(columns="variant")
                 own["control_actions"] = judged.astype(object).where(judged.notna(), None).to_dict("records")
                 blocks += _variant_blocks(name, own, judged)
+    warn(answer["notes"])
     if as_json:
         print_json(answer)
     else:
@@ -46,29 +47,41 @@ def explain_command(
 
 
 def _run_blocks(answer: dict[str, Any]) -> list[Block]:
-    title = f"Run {answer['run']} of {answer['variant']}: {answer['energy_not_served_mwh']:,.1f} MWh not served"
+    lost_mwh = answer["energy_not_served_mwh"]
+    title = f"Run {answer['run']} of {answer['variant']}: " + (
+        "failed" if lost_mwh is None else f"{lost_mwh:,.1f} MWh not served"
+    )
     blocks: list[Block] = [Facts(title, {f"{number}.": line for number, line in enumerate(answer["story"], start=1)})]
     rows = [
         (cause["what"], f"{cause['time_s']:,.0f}", f"{cause['energy_saved_mwh']:z,.1f}") for cause in answer["causes"]
     ]
-    return blocks + [Table("Without each error or fault", ("Cause",), ("At, s", "Saved, MWh"), list(rows[:20]))] * bool(
-        rows
+    together: list[tuple[str, ...]] = [
+        (_named(own), str(own["occurrences"]), f"{own['energy_saved_mwh']:z,.1f}") for own in answer["together"]
+    ]
+    tables = (
+        Table("Without each error or fault", ("Cause",), ("At, s", "Saved, MWh"), list(rows[:20])),
+        Table("Without all of a kind", ("Cause",), ("Occurrences", "Saved, MWh"), together),
     )
+    return [*blocks, *(table for table in tables if table.rows)]
+
+
+def _named(cause: dict[str, Any]) -> str:
+    return f"{cause['kind'].replace('_', ' ')}: {cause['cause']}"
 
 
 def _variant_blocks(name: str, own: dict[str, Any], judged: pd.DataFrame) -> list[Block]:
-    examined = f"{own['runs_examined']:,} of {own['runs_with_causes']:,} with a loss and an error or fault"
+    examined = f"{own['runs_examined']:,} of {own['runs_with_causes']:,} with an error or fault"
     facts = {
         "Not served": f"{own['energy_not_served_mwh']:,.2f} MWh per run",
         "Runs examined": f"{examined}; they hold {100 * own['share_examined']:.0f} % of that energy",
     }
     causes: list[tuple[str, ...]] = [
         (
-            f"{cause['kind'].replace('_', ' ')}: {cause['cause']}",
+            _named(cause),
             ", ".join(list(cause["elements"])[:3]),
             f"{cause['runs']:,}",
             f"{cause['energy_saved_mwh']:z,.2f}",
-            f"{100 * cause['share']:z.0f} %",
+            "–" if cause["share"] is None else f"{100 * cause['share']:z.0f} %",
             str(cause["worst_run"]),
         )
         for cause in own["causes"][:15]

@@ -13,8 +13,10 @@ from cosim.report.replay import write_replay
 def replay_command(folder: Path, run: int, variant: str | None, allow_code: bool, as_json: bool) -> int:
     results = Results(folder)
     variant = chosen_variant(results, variant)
+    notes: list[str] = []
     with redirect_stdout(sys.stderr):  # a plug-in may print
-        path = write_replay(results, run, variant, allow_code)
+        path = write_replay(results, run, variant, allow_code, notes.append)
+    warn(notes)
     stored = runs_of(results, variant).loc[run]
     if stored.status != "ok":
         warn([f"run {run} of {variant} failed, and its replay ends there: {stored.error}"])

@@ -14,13 +14,24 @@ from rich.text import Text
 
 from cosim.analyses import layout
 from cosim.campaign import campaign, summary
-from cosim.campaign.results import Results
+from cosim.campaign.folder import TRACEBACKS
+from cosim.campaign.results import Results, unseen_in
 from cosim.campaign.sums import with_bounds
 from cosim.campaign.sweeps import TOO_ROUGH, is_too_rough
+from cosim.campaign.unseen import remark
 from cosim.cli.assess import print_blocks
 from cosim.cli.outcome import print_json, warn
 from cosim.cli.progress import progress_bar
-from cosim.report.wording import campaign_finding, figures, heading, sentence, telling_metrics
+from cosim.report.variants import are_few
+from cosim.report.wording import (
+    MEANING_OF_SPREADS,
+    campaign_finding,
+    chief_losses,
+    figures,
+    heading,
+    sentence,
+    telling_metrics,
+)
 from cosim.scenario.load import load
 
 
@@ -42,7 +53,7 @@ def run_command(request: Request, as_json: bool) -> int:
         folder = request.out or Path("results", re.sub(r"[^\w.-]+", "-", scenario.name).strip(".-")[:100] or "scenario")
         with progress_bar(scenario.name) as progress:
             results = campaign.run_campaign(
-                scenario, folder.expanduser(), request.jobs, request.overwrite, progress, request.scheduler
+                scenario, folder.expanduser(), request.jobs, request.overwrite, progress, request.scheduler, warn
             )
         page = None
         if request.report:
@@ -51,10 +62,13 @@ def run_command(request: Request, as_json: bool) -> int:
             page = write_after_campaign(results)
     table = results.summary()
     if as_json:
-        print_json(summary.as_json(table, results.manifest))
+        print_json(summary.as_json(table, results.manifest) | _spreads_as_json(results))
     else:
         _print_summary(results)
+        _print_spreads(results)
         print(f"\nResults: {folder}" + (f"\nReport:  {page}" if page else ""))
+    if results.manifest.get("keeps_failing"):
+        print((results.folder / TRACEBACKS).read_text("utf-8"), file=sys.stderr)
     warn(results.caveats())
     return int(table.failed.any())
 
@@ -88,7 +102,7 @@ def _print_summary(results: Results) -> None:
     for metric, own in rows.groupby("metric", sort=False):
         if metric not in shown:
             continue
-        table.add_row(Text(heading(metric), style="bold"))
+        table.add_row(Text(shown[metric].heading, style="bold"))
         for row in own.itertuples():
             mean, low, high = figures(row.mean, row.low, row.high)
             cells = [mean, f"{low} to {high}"]
@@ -109,7 +123,41 @@ def _print_summary(results: Results) -> None:
     if len(boosted := rows[rows.effective_runs < 0.999 * (rows.runs - rows.failed)].drop_duplicates("variant")):
         worth = ", ".join(f"{row.variant} {row.effective_runs:,.0f}" for row in boosted.itertuples())
         console.print(f"The runs are weighted. Their effective number: {worth}.")
+    if why_wide := remark(unseen_in(results)):
+        console.print(why_wide)
     console.print(campaign_finding(rows, results.manifest), style="bold")
+
+
+def _spreads(results: Results) -> dict[str, pd.DataFrame]:
+    has_any = results.manifest["scenario"]["uncertain"] and are_few(results.manifest)
+    return {metric: results.uncertainty(metric) for metric in chief_losses(results.summary())} if has_any else {}
+
+
+def _spreads_as_json(results: Results) -> dict[str, object]:
+    tables = {metric: table.to_dict("records") for metric, table in _spreads(results).items()}
+    return {"uncertainty": tables} if tables else {}
+
+
+def _print_spreads(results: Results) -> None:
+    def end(row: pd.Series, name: str) -> str:
+        return f"{figures(*row[with_bounds(name)])[0]} at about {row[f'{name}_at']}"
+
+    blocks: list[layout.Block] = []
+    for metric, table in _spreads(results).items():
+        rows: list[tuple[str, ...]] = [
+            (
+                row.variant,
+                row.key,
+                *((end(row, "least"), end(row, "most")) if row.is_clear else ("no clear effect", "")),
+            )
+            for _, row in table.iterrows()
+        ]
+        blocks.append(
+            layout.Table(heading(metric), ("Variant", "Uncertain key"), ("Least mean", "Greatest mean"), rows)
+        )
+    if blocks:
+        print(f"\n{MEANING_OF_SPREADS}\n")
+        print_blocks(blocks)
 
 
 def _print_indices(indices: pd.DataFrame) -> None:

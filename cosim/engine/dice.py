@@ -80,3 +80,8 @@ class Dice:
 
     def generator(self, stream: str, element: str = "") -> np.random.Generator:
         return np.random.default_rng(self.key(stream, element))
+
+
+def quantile_of(seed: int, run: int, key: str) -> float:
+    """Where in its distribution a run draws an uncertain key."""
+    return Dice(seed, run).uniform("uncertain", key)

@@ -10,12 +10,13 @@ from importlib import import_module
 from importlib.metadata import EntryPoint, entry_points
 from pathlib import Path
 from types import ModuleType
-from typing import Any
+from typing import Any, NamedTuple
 
 from pydantic import BaseModel
 
 from cosim.engine.extension import Context, Extension, PlugInError
-from cosim.engine.sources import fingerprint, sources
+from cosim.engine.neighbours import Neighbours
+from cosim.engine.sources import fingerprint, imports, sources, users_modules
 from cosim.files.errors import InputError, suggest
 from cosim.files.schema import Section, validated
 from cosim.files.tree import Document, fold
@@ -36,6 +37,12 @@ _AGENTS = {
 }
 
 
+class _Found(NamedTuple):
+    thing: Any  # a class or a module
+    sources: dict[str, InputFile]
+    neighbours: Neighbours | None = None
+
+
 @dataclass(frozen=True)
 class Loaded:
     name: str
@@ -43,6 +50,16 @@ class Loaded:
     parameters: BaseModel
     sources: dict[str, InputFile]  # the code that it stands on, where the scenario does not name the file
     prepared: Any
+    neighbours: Neighbours | None
+
+    @property
+    def is_users(self) -> bool:
+        return not self.cls.__module__.startswith("cosim_agents.")
+
+    def overrides(self, method: str) -> bool:
+        """Whether the user's own code defines a method."""
+        home = next((base for base in self.cls.__mro__ if method in vars(base)), None)
+        return home is not None and not home.__module__.startswith("cosim_agents.")
 
     def create(self, simulation: Any, label: str, *arguments: Any) -> Any:
         """An instance whose parameters, random stream and log work already in its `__init__`."""
@@ -62,7 +79,7 @@ def load(keys: PlugIn, inputs: Inputs, document: Document, path: tuple[str | int
     group, needs = _kind(path)
     with placed(document, *path):
         try:
-            cls, code = _find(keys, group, inputs)
+            cls, code, neighbours = _find(keys, group, inputs)
         except InputError:
             raise
         except (Exception, SystemExit) as error:
@@ -82,7 +99,7 @@ def load(keys: PlugIn, inputs: Inputs, document: Document, path: tuple[str | int
         return inputs.file(name, document.place(*path))
 
     with placed(document, *path):
-        return Loaded(keys.use, cls, parameters, code, cls._prepare(parameters, files))
+        return Loaded(keys.use, cls, parameters, code, cls._prepare(parameters, files), neighbours)
 
 
 def is_built_in(keys: PlugIn, path: tuple[str | int, ...]) -> bool:
@@ -125,9 +142,9 @@ def describe(error: BaseException) -> str:
     return f"{type(error).__name__}: {str(error).rstrip('.')}{where}."
 
 
-def _find(keys: PlugIn, group: str, inputs: Inputs) -> tuple[Any, dict[str, InputFile]]:
+def _find(keys: PlugIn, group: str, inputs: Inputs) -> _Found:
     if keys.use in inputs.objects:
-        return inputs.objects[keys.use], {keys.use: fingerprint(inputs.objects[keys.use])}
+        return _Found(inputs.objects[keys.use], {keys.use: _fingerprint(inputs.objects[keys.use], inputs)})
     if keys.use.startswith("class "):
         raise InputError(f"{keys.use} was passed from Python, and is not here. Name it as file.py:Class.")
     source, colon, attribute = (part.strip() for part in keys.use.rpartition(":"))
@@ -135,38 +152,53 @@ def _find(keys: PlugIn, group: str, inputs: Inputs) -> tuple[Any, dict[str, Inpu
         if (entry := installed(group).get(fold(keys.use))) is None:
             forms = "Your own class is named as file.py:Class or module:Class."
             raise InputError(f"no installed plug-in {keys.use}. {suggest(keys.use, installed(group))} {forms}")
-        return entry.load(), sources(import_module(entry.module))
+        return _imported(entry.module, inputs)._replace(thing=entry.load())
     if keys.file:
-        module, code = _run_file(inputs.files[keys.file], inputs)
+        found = _run_file(keys.file, inputs)
     else:
         try:
-            code = sources(module := import_module(source))
+            found = _imported(source, inputs)
         except ModuleNotFoundError as error:
             if error.name != source.partition(".")[0]:
                 raise
             raise InputError(
                 f"no module {source}. For a file beside the scenario, write {source}.py:{attribute}."
             ) from None
-    if not hasattr(module, attribute):
+    if not hasattr(module := found.thing, attribute):
         own = [name for name, value in vars(module).items() if getattr(value, "__module__", "") == module.__name__]
         raise InputError(f"{source} has no class {attribute}. {suggest(attribute, own)}")
-    return getattr(module, attribute), code
+    return found._replace(thing=getattr(module, attribute))
+
+
+# These three work once for each loaded scenario, however many variants and runs it has.
+@lru_cache(maxsize=64)
+def _fingerprint(cls: type, _: Inputs) -> InputFile:
+    return fingerprint(cls)
+
+
+@lru_cache(maxsize=64)
+def _imported(name: str, _: Inputs) -> _Found:
+    module = import_module(name)
+    return _Found(module, {f"module {other}": file for other, file in sources(module).items()})
 
 
 @lru_cache(maxsize=32)
-def _run_file(file: InputFile, _: Inputs) -> tuple[ModuleType, dict[str, InputFile]]:
-    """Runs the bytes that were read and hashed, once for each loaded scenario, so a later edit changes nothing."""
-    name, known = f"cosim_plug_in_{file.sha256[:16]}", set(sys.modules)
-    module = sys.modules[name] = ModuleType(name)
-    module.__file__ = str(file.path)
-    sys.path.append(folder := str(file.path.parent.absolute()))  # for modules beside it
+def _run_file(written: str, inputs: Inputs) -> _Found:
+    """Runs the bytes that were read and hashed, so a later edit changes nothing."""
+    file = inputs.files[written]
+    folder, known = file.path.parent.absolute(), set(sys.modules)
+    if (files := inputs.modules_of(written)) is None:
+        files = users_modules(imports(file.content), folder)
+    module = ModuleType(f"cosim_plug_in_{file.sha256[:16]}")
+    module.__file__, sys.modules[module.__name__] = str(file.path), module
+    sys.path.append(str(folder))  # for a module whose name is worked out, and so cannot be read off the code
     try:
-        exec(compile(file.content, str(file.path), "exec"), vars(module))
-        code = {other: source for other, source in sources(module).items() if other != f"module {name}"}
+        with (neighbours := Neighbours(files)).importable():
+            exec(compile(file.content, str(file.path), "exec"), vars(module))
     finally:
-        sys.path.remove(folder)
-    for other in {
-        other.removeprefix("module ") for other in code
-    } - known:  # so that the next scenario gets them as they are then
-        del sys.modules[other]
-    return module, code
+        sys.path.remove(str(folder))
+    late = users_modules(sorted(sys.modules.keys() - known - {module.__name__}))
+    for name in (name for name in late if folder in late[name].path.parents and name not in known):
+        files = files | {name: late[name]}
+        del sys.modules[name]
+    return _Found(module, inputs.keep_modules(written, files), neighbours)

@@ -1,7 +1,9 @@
 """One run: grid → sensor → RTU → MTU → operator → MTU → RTU → breaker or unit → grid."""
 
 import math
+import traceback
 from collections.abc import Callable
+from contextlib import ExitStack
 from typing import Any, NamedTuple
 
 import mesa
@@ -57,6 +59,7 @@ class Simulation(mesa.Model):
             None,
         )  # the element and event that a plug-in is being asked about
         self.removable: dict[int, Draw] = {}  # by event: the draw that is spared to take it out of the run
+        self.expected_late = 0.0  # adds up the chances that a response would come after its trip
         self.start_s = self._start_s()  # after the first midnight of the load's profile
         self.scheduler = Scheduler(self, world.schedule) if world.schedule else None
 
@@ -96,23 +99,33 @@ class Simulation(mesa.Model):
         return start_s
 
 
+class Reason(str):
+    """Why a run failed, in one sentence."""
+
+    traceback = ""
+
+
 class Run(NamedTuple):
     events: list[Event]
     weight: float
-    error: str | None  # why it failed; its events are then those up to the failure
+    error: Reason | None  # its events are then those up to the failure
 
 
 def simulate(world: World, seed: int, run: int) -> Run:
-    error = play_out(simulation := Simulation(world, seed, run))
-    return Run(simulation.log.events, simulation.dice.weight, error)
+    return play_out(Simulation(world, seed, run))
 
 
-def play_out(simulation: Simulation, watch: Callable[[Simulation], None] | None = None) -> str | None:
-    """Plays a run to its end, and tells why it failed if it did."""
+def play_out(simulation: Simulation, watch: Callable[[Simulation], None] | None = None) -> Run:
+    """Plays a run to its end, or until it fails."""
+    error = None
     try:
-        simulation.play(watch)
+        with ExitStack() as stack:
+            for neighbours in simulation.world.neighbours:
+                stack.enter_context(neighbours.importable())
+            simulation.play(watch)
     except (Exception, SystemExit) as raised:
-        return blame(raised, simulation.world.plug_ins.values())
+        error = Reason(blame(raised, simulation.world.plug_ins.values()))
+        error.traceback = traceback.format_exc()
     finally:
         getattr(mesa.Agent, "_ids", {}).pop(simulation, None)  # before 3.4.2, Mesa keeps every model alive here
-    return None
+    return Run(simulation.log.events, simulation.dice.weight, error)

@@ -1,11 +1,13 @@
 """The source files of a plug-in, so that runs of different code are never mixed in one campaign."""
 
 import ast
+import dis
 import sys
 import sysconfig
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from hashlib import sha256
+from importlib.machinery import PathFinder
 from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
@@ -17,19 +19,61 @@ _INSTALLED = [Path(sysconfig.get_path(name)) for name in ("stdlib", "purelib", "
 
 
 def sources(module: ModuleType) -> dict[str, InputFile]:
-    """By module name: the module's own file, and what it imports of the user's, directly or not."""
+    """By module name: the module's own file, and what it imports of the user's."""
+    path = Path(getattr(module, "__file__", None) or "")
+    if module.__name__.partition(".")[0] in _OURS or path.suffix != ".py" or not path.is_file():
+        return {}
+    file = InputFile(path, path.read_bytes())
+    return {module.__name__: file} | users_modules(imports(file.content, module.__package__ or ""))
+
+
+def users_modules(names: Iterable[str], beside: Path | None = None) -> dict[str, InputFile]:
+    """The files of those that are the user's, and of all that they may import. Nothing is imported to find them."""
     found: dict[str, InputFile] = {}
-    pending = [module]
-    for each in pending:
-        path = Path(getattr(each, "__file__", None) or "")
-        if each.__name__ in found or each.__name__.partition(".")[0] in _OURS or path.suffix != ".py":
+    pending, seen = list(names), set[str]()
+    for name in pending:
+        if name in seen or name.partition(".")[0] in (*_OURS, *sys.builtin_module_names):
             continue
-        if each is module or not _is_installed(path):
-            with suppress(OSError, SyntaxError, ValueError):
-                found[each.__name__] = InputFile(path, path.read_bytes())
-                names = _imports(found[each.__name__].content, each.__package__ or "")
-                pending += [sys.modules[name] for name in names if name in sys.modules]
-    return {f"module {name}": file for name, file in found.items()}
+        seen.add(name)
+        pending.append(name.rpartition(".")[0] or name)  # importing a module runs its packages too
+        if (path := _located(name, beside)) and path.suffix == ".py" and not _is_installed(path):
+            with suppress(OSError):
+                found[name] = InputFile(path, path.read_bytes())
+                pending += imports(found[name].content, name if path.stem == "__init__" else name.rpartition(".")[0])
+    return found
+
+
+def imports(source: bytes, package: str = "") -> Iterator[str]:
+    """Every module that some code names, at its top or inside a function."""
+    try:
+        nodes = list(ast.walk(ast.parse(source)))
+    except (SyntaxError, ValueError):  # importing it will say so
+        return
+    for node in nodes:
+        match node:
+            case ast.Import():
+                yield from (alias.name for alias in node.names)
+            case ast.ImportFrom():
+                above = package.rsplit(".", node.level - 1)[0] if node.level else ""
+                yield (name := ".".join(filter(None, (above, node.module))))
+                yield from (f"{name}.{alias.name}" for alias in node.names)
+            case ast.Call(args=[ast.Constant(str(name)), *_]):
+                if ast.unparse(node.func).rpartition(".")[2] in ("import_module", "__import__"):
+                    yield name
+
+
+def _located(name: str, beside: Path | None) -> Path | None:
+    """Where an import would find a module, with the folder `beside` last on the path."""
+    if not all(part.isidentifier() for part in name.split(".")):
+        return None
+    if name in sys.modules:
+        return Path(getattr(sys.modules[name], "__file__", None) or "")
+    folders, spec = [*sys.path, *([str(beside)] if beside else [])], None
+    for part in name.split("."):
+        if (spec := PathFinder.find_spec(part, folders)) is None:
+            return None
+        folders = list(spec.submodule_search_locations or ())
+    return Path(spec.origin) if spec and spec.origin else None
 
 
 def fingerprint(cls: type) -> InputFile:
@@ -57,14 +101,19 @@ def _outline(thing: Any, seen: set[int]) -> object:
             used = {name: thing.__globals__[name] for name in _names(thing.__code__) if name in thing.__globals__}
             return _outline([thing.__code__, thing.__defaults__, thing.__kwdefaults__, cells, used], seen)
         case CodeType():
-            return thing.co_code, thing.co_names, _outline(thing.co_consts, seen)
+            imported = (step.argval for step in dis.get_instructions(thing) if step.opname == "IMPORT_NAME")
+            return thing.co_code, thing.co_names, _outline(thing.co_consts, seen), _hashes(imported)
         case dict():
             return {key: _outline(value, seen) for key, value in thing.items()}
         case list() | tuple():
             return [_outline(item, seen) for item in thing]
         case ModuleType():
-            return thing.__name__
+            return thing.__name__, _hashes([thing.__name__])
     return thing.tolist() if hasattr(thing, "tolist") else thing.to_dict() if hasattr(thing, "to_dict") else thing
+
+
+def _hashes(names: Iterable[str]) -> list[str]:
+    return [file.sha256 for file in users_modules(names).values()]
 
 
 def _names(code: CodeType) -> list[str]:
@@ -76,13 +125,3 @@ def _names(code: CodeType) -> list[str]:
 
 def _is_installed(path: Path) -> bool:
     return any(path.is_relative_to(folder) for folder in _INSTALLED)
-
-
-def _imports(source: bytes, package: str) -> Iterator[str]:
-    for node in ast.walk(ast.parse(source)):
-        if isinstance(node, ast.Import):
-            yield from (alias.name for alias in node.names)
-        elif isinstance(node, ast.ImportFrom):
-            above = package.rsplit(".", node.level - 1)[0] if node.level else ""
-            yield (name := ".".join(filter(None, (above, node.module))))
-            yield from (f"{name}.{alias.name}" for alias in node.names)

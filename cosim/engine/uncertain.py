@@ -1,6 +1,6 @@
 """A world for each run, where keys of the scenario are drawn anew for each."""
 
-from cosim.engine.dice import Dice
+from cosim.engine.dice import quantile_of
 from cosim.engine.world import Machinery, World
 from cosim.scenario.load import Scenario
 
@@ -8,8 +8,7 @@ from cosim.scenario.load import Scenario
 def world_of_run(scenario: Scenario, usual: World, run: int) -> World:
     if not scenario.uncertain:
         return usual
-    dice = Dice(scenario.seed, run)
-    drawn = {key: spread.at(dice.uniform("uncertain", key)) for key, spread in scenario.uncertain.items()}
+    drawn = {key: spread.at(quantile_of(scenario.seed, run, key)) for key, spread in scenario.uncertain.items()}
     setup = scenario.setup_with(usual.setup, {key: value for key, (value, _) in drawn.items()})
     world = World(scenario, setup, usual.machinery if setup.case is usual.setup.case else Machinery(setup.case))
     world.drawn = {key: plain for key, (_, plain) in drawn.items()}

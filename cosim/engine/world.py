@@ -1,6 +1,7 @@
 """What the runs of one variant share within a process: solvers, the base case and the plug-ins' classes."""
 
 from dataclasses import replace
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -8,6 +9,7 @@ import numpy as np
 from cosim.engine import plug_ins
 from cosim.engine.dice import name_keys
 from cosim.files.errors import InputError, Problem
+from cosim.files.tree import fold
 from cosim.grid.remedy import Planner
 from cosim.grid.schedule import Schedule
 from cosim.scenario.case import Case
@@ -46,6 +48,16 @@ class World:
             path: plug_ins.load(keys, scenario.inputs, setup.document, path) for path, keys in setup.settings.plug_ins()
         }
         self.agents = {str(path[1]): loaded for path, loaded in self.plug_ins.items() if path[0] == "agents"}
+        self.neighbours = list(dict.fromkeys(own.neighbours for own in self.plug_ins.values() if own.neighbours))
+        self.has_users_code = any(own.is_users for own in self.plug_ins.values())
+
+
+def possible_worlds(scenario: Scenario) -> list[World]:
+    """Where uncertain keys choose plug-ins or decide what is asked of them: some worlds that runs may draw."""
+    if not any(fold(key.partition(".")[0]) in ("operator", "agents") for key in scenario.uncertain):
+        return []
+    machinery = cache(Machinery)
+    return [World(scenario, setup, machinery(setup.case)) for setup in scenario.possible_setups()]
 
 
 def build_worlds(scenario: Scenario) -> list[World]:

@@ -27,6 +27,7 @@ from cosim.report.sections.sensitivity import Sensitivity
 from cosim.report.sections.substations import Substations
 from cosim.report.sections.sweep import Sweep
 from cosim.report.sections.tails import Tails
+from cosim.report.sections.uncertain_keys import UncertainKeys
 from cosim.report.sections.unsafe_actions import UnsafeActions
 from cosim.report.sections.worst_runs import WorstRuns
 from cosim.report.sections.yearly import Yearly
@@ -36,6 +37,7 @@ SECTIONS: tuple[type[Section], ...] = (
     Overview,
     Sweep,
     Sensitivity,
+    UncertainKeys,
     Yearly,
     Components,
     Resilience,

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from cosim.campaign.metrics import describe
 from cosim.campaign.results import Results
 from cosim.report.page import caveats_of, templates
 from cosim.report.tables import mean_rows, run_rows
@@ -14,7 +13,7 @@ def notebook_html(results: Results) -> str:
     summary, scenario = results.summary(), results.manifest["scenario"]
     names = list(scenario["variants"])
     shown = summary[summary.variant.isin(names[:MOST_POINTS])]
-    metrics = [name for name in telling_metrics(summary, results.manifest) if not describe(name).of_recovery]
+    metrics = {name: own for name, own in telling_metrics(summary, results.manifest).items() if not own.of_recovery}
     is_weighted = not np.allclose(summary.effective_runs, summary.runs - summary.failed, rtol=1e-9)
     note = f"Means per run, over their {100 * scenario['confidence']:g}\N{NO-BREAK SPACE}% confidence intervals."
     if len(names) > MOST_POINTS:

@@ -17,5 +17,6 @@ def write_after_campaign(results: Results) -> Path:
     except InputError:
         pass  # a class that was passed from Python cannot be loaded from the folder
     except CampaignError as error:
-        warnings.warn(str(error), RuntimeWarning, stacklevel=3)
+        if not results.manifest.get("unrepeatable"):  # or else a caveat says it
+            warnings.warn(str(error), RuntimeWarning, stacklevel=3)
     return write_report(results)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import Any, ClassVar
 
 from cosim.campaign.parts import Part, has_all_events
-from cosim.campaign.results import Results
+from cosim.campaign.results import Results, unseen_in
 from cosim.grid.model import Floats
 from cosim.report.blocks import Block
 from cosim.report.variants import are_few, variants_of
@@ -22,6 +22,7 @@ class Section(ABC):
     def __init__(self, results: Results) -> None:
         self.manifest = results.manifest
         self.variants = variants_of(results.manifest)
+        self.unseen = unseen_in(results)
         self.confidence: float = results.manifest["scenario"]["confidence"]
         self.level = f"{100 * self.confidence:g}\N{NO-BREAK SPACE}%"
 

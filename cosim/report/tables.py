@@ -6,10 +6,10 @@ from typing import Any
 
 import pandas as pd
 
+from cosim.campaign.metrics import Metric
 from cosim.campaign.sums import with_bounds
 from cosim.report.blocks import Cell, Table, estimate_cell
 from cosim.report.variants import Variant
-from cosim.report.wording import heading
 
 MOST_COLUMNS = 5
 Rows = dict[str, dict[str, Cell]]  # by the row's heading, then by variant
@@ -41,12 +41,16 @@ def highest(names: pd.Series, values: pd.Series) -> list[str]:
     return list(most[most > 0].sort_values(ascending=False, kind="stable").index)
 
 
-def mean_rows(summary: pd.DataFrame, metrics: Sequence[str]) -> Rows:
+def mean_rows(summary: pd.DataFrame, metrics: Mapping[str, Metric]) -> Rows:
     return _metric_rows(summary, metrics, ["mean", "low", "high"], signed=False)
 
 
 def differences(
-    summary: pd.DataFrame, metrics: Sequence[str], variants: Sequence[Variant], scenario: Mapping[str, Any], level: str
+    summary: pd.DataFrame,
+    metrics: Mapping[str, Metric],
+    variants: Sequence[Variant],
+    scenario: Mapping[str, Any],
+    level: str,
 ) -> Iterator[Table]:
     if others := [variant for variant in variants if variant.name != scenario["baseline"]]:
         rows = _metric_rows(summary, metrics, with_bounds("difference"), signed=True)
@@ -58,13 +62,13 @@ def differences(
         yield from by_variants(f"Difference from {scenario['baseline']}, the baseline", "Metric", others, rows, note)
 
 
-def _metric_rows(summary: pd.DataFrame, metrics: Sequence[str], columns: list[str], signed: bool) -> Rows:
+def _metric_rows(summary: pd.DataFrame, metrics: Mapping[str, Metric], columns: list[str], signed: bool) -> Rows:
     return {
-        heading(metric): {
+        about.heading: {
             variant: estimate_cell(mean, low, high, signed)
             for variant, mean, low, high in summary.loc[summary.metric == metric, ["variant", *columns]].to_numpy()
         }
-        for metric in metrics
+        for metric, about in metrics.items()
     }
 
 

@@ -5,7 +5,12 @@ from typing import Any
 
 import pandas as pd
 
-from cosim.campaign.metrics import METRICS, describe
+from cosim.campaign.metrics import METRICS, Metric, quantities_of
+
+MEANING_OF_SPREADS = (
+    "The intervals of the means are for the average over all values of the uncertain keys, and narrow with the runs. "
+    "What is not known about a key moves the answer this far, and more runs do not change that."
+)
 
 
 def figures(*values: float, signed: bool = False) -> list[str]:
@@ -26,20 +31,20 @@ def significant(value: float, digits: int = 4) -> str:
 
 
 def heading(metric: str) -> str:
-    label, unit = describe(metric)[:2]
-    return sentence(label) + (f", {unit}" if unit else "")
+    """Of a metric that every folder has. A property may bear the name of a later one."""
+    return METRICS[metric].heading
 
 
-def telling_metrics(summary: pd.DataFrame, manifest: dict[str, Any]) -> list[str]:
+def telling_metrics(summary: pd.DataFrame, manifest: dict[str, Any]) -> dict[str, Metric]:
     """The metrics that are worth showing: those in which anything happened, and of recovery only where there is any."""
     recovers = any(variant["restoration"]["enabled"] for variant in manifest["scenario"]["variants"].values())
     means = summary.dropna(subset="mean").groupby("metric")["mean"].agg(set)
-    return [
-        name
-        for name, metric in METRICS.items()
-        if name == "components_lost"
+    return {
+        name: metric
+        for name, metric in quantities_of(manifest).items()
+        if name in ("components_lost", *manifest["scenario"]["properties"])
         or ((recovers or not metric.of_recovery) and means.get(name, set()) - {metric.untroubled})
-    ] + list(manifest["scenario"]["properties"])
+    }
 
 
 def finding(summary: pd.DataFrame, baseline: str, confidence: float, metric: str | None = None) -> str:

@@ -29,12 +29,32 @@ class Inputs:
         self.scenario_file, self.stored = scenario_file, stored
         self.files: dict[str, InputFile] = {}  # by the name that the scenario uses
         self.objects: dict[str, Any] = {}  # what was passed from Python, by the name that stands in for it
+        # By plug-in file, the user's modules that it imports. Workers get these, and not what is on the disk by then.
+        self._modules: dict[str, dict[str, InputFile]] = {}
+        self._listed: dict[str, InputFile] = {}
 
     def file(self, name: str, place: Place) -> InputFile:
         if name not in self.files:
             path = self._find(name, place)
             self.files[name] = InputFile(path, read_bytes(path))
         return self.files[name]
+
+    def modules_of(self, plug_in: str) -> dict[str, InputFile] | None:
+        """By their names. None where they are yet to be looked for."""
+        if plug_in in self._modules or self.stored is None:
+            return self._modules.get(plug_in)
+        listed = sorted(
+            (name.split(maxsplit=3), path) for name, path in self.stored.items() if name.startswith("module ")
+        )
+        return {words[1]: InputFile(path, read_bytes(path)) for words, path in listed if words[3:] in ([], [plug_in])}
+
+    def keep_modules(self, plug_in: str, files: dict[str, InputFile]) -> dict[str, InputFile]:
+        """Returns them by the names under which a manifest lists them."""
+        self._modules[plug_in], listed = files, {}
+        for name, file in files.items():
+            is_first = self._listed.setdefault(name, file).content == file.content
+            listed[f"module {name}" if is_first else f"module {name} beside {plug_in}"] = file
+        return listed
 
     def _find(self, name: str, place: Place) -> Path:
         if self.stored is not None:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import count, islice
 from os import PathLike, fspath
 from pathlib import Path
@@ -15,13 +15,15 @@ from cosim.files.tree import Branch, Document, Items, Place, as_tree
 from cosim.files.yaml import read_yaml
 from cosim.scenario.builtin import find
 from cosim.scenario.case import placed
-from cosim.scenario.idle_keys import idle_keys
+from cosim.scenario.doubtful_values import doubtful_values
+from cosim.scenario.idle_keys import alike_variants, idle_keys
 from cosim.scenario.inputs import Inputs
 from cosim.scenario.keys.designs import Precision, Spread
 from cosim.scenario.keys.top import FORMAT, Campaign, ScenarioKeys, Settings
 from cosim.scenario.properties import read_property
+from cosim.scenario.script import MAX_COMBINATIONS
 from cosim.scenario.setup import Setup, SetupBuilder
-from cosim.scenario.sweep import swept, with_value
+from cosim.scenario.sweep import swept, unrun_values, with_value
 from cosim.scenario.variants import Changes, check_varied, parse_changes, shadowed, variant_documents, with_changes
 
 _SHARED = [key for key in Campaign.model_fields if key not in ("format", "variants", "sweep")]
@@ -47,15 +49,22 @@ class Scenario:
     notes: tuple[str, ...] = field(repr=False)
     builder: SetupBuilder = field(repr=False)
 
-    def __post_init__(self) -> None:
-        for name, setup in self.setups.items():
-            if self.precision and setup.script.combinations > 1:
-                raise InputError(
-                    "an exhaustive campaign cannot stop early, since its runs are in order. Remove precision."
-                )
-            if self.runs % (count := setup.script.combinations):
+    def with_runs(self, runs: int) -> "Scenario":
+        """Refuses a number that would cover the combinations of an exhaustive outage unevenly."""
+        scripts = {name: setup.script for name, setup in self.setups.items()}
+        if self.precision and any(script.combinations > 1 for script in scripts.values()):
+            raise InputError("an exhaustive campaign cannot stop early, since its runs are in order. Remove precision.")
+        for name, script in scripts.items():
+            if runs % (count := script.combinations) and runs % script.unsplit_combinations:
                 remedy = f"Leave runs out, or make it a multiple of {count}."
-                raise InputError(f"{self.runs} runs do not cover the {count} combinations of {name} evenly. {remedy}")
+                raise InputError(f"{runs} runs do not cover the {count} combinations of {name} evenly. {remedy}")
+        if not (more := -runs % (count := math.lcm(*(script.combinations for script in scripts.values())))):
+            return replace(self, runs=runs)
+        note = (
+            f"runs is raised from {runs:,} to {runs + more:,}: each parallel circuit is an outage of its own, "
+            f"which makes {count:,} combinations."
+        )
+        return replace(self, runs=runs + more, notes=(*self.notes, note))
 
     @property
     def variants(self) -> list[str]:
@@ -114,26 +123,34 @@ def load(source: Any, changes: Changes = (), stored: Mapping[str, Path] | None =
         check_varied(
             document, parsed, {"uncertain": shared.uncertain, "sweep": shared.sweep.keys if shared.sweep else {}}
         )
-    sweep = None
+    sweep, notes = None, [*shadowed(document, parsed)]
+    as_written, first = keys, baseline
     if shared.sweep:
         documents, sweep = swept(documents, shared.sweep, shared.seed)
         keys = _for_each(documents, lambda _, own: validated(ScenarioKeys, own.root, own))
         baseline = next(name for name, point in sweep["points"].items() if point["of"] == baseline)
+        notes += unrun_values(shared.sweep, sweep)
     for name, text in shared.properties.items():
         read_property(text, document.place("properties", name))
     builder = SetupBuilder(inputs)
     setups = _for_each(documents, lambda name, own: builder.setup(keys[name], own))
     inputs.objects = {name: value for name, value in inputs.objects.items() if not _is_net(value)}  # workers need none
     name = shared.name or (Path(document.file).stem if document.file else "scenario")
-    notes = tuple(dict.fromkeys([*shadowed(document, parsed), *idle_keys(keys.values()), *builder.notes]))
     combinations = math.lcm(*(setup.script.combinations for setup in setups.values()))
+    if combinations > MAX_COMBINATIONS:
+        message = (
+            f"it takes {combinations:,} runs to cover every variant's combinations evenly, which is over the limit"
+        )
+        raise InputError(document.place("variants").problem(f"{message}. Run the variants as separate campaigns."))
     runs = combinations if combinations > 1 and "runs" not in shared.model_fields_set else shared.runs
     own = {key: getattr(shared, key) for key in _SHARED}
     own.update(name=name, baseline=baseline, runs=runs)
     with placed(document, "runs"):
-        scenario = Scenario(**own, sweep=sweep, setups=setups, notes=notes, builder=builder)
-    list(scenario.possible_setups())  # so that a mistake shows before the runs do
-    return scenario
+        scenario = Scenario(**own, sweep=sweep, setups=setups, notes=(), builder=builder).with_runs(runs)
+    drawn = [setup.settings for setup in scenario.possible_setups()]  # a mistake in them shows before the runs do
+    notes += [*idle_keys([*keys.values(), *drawn]), *doubtful_values([*keys.values(), *drawn])]
+    notes += alike_variants(as_written, first, varied=[*shared.uncertain, *(shared.sweep.keys if shared.sweep else ())])
+    return replace(scenario, notes=tuple(dict.fromkeys([*notes, *builder.notes, *scenario.notes])))
 
 
 def _document(source: Any) -> Document:

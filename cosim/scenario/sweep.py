@@ -1,7 +1,9 @@
 """The points of a sweep, each as a variant."""
 
 import json
+from collections.abc import Iterator
 from itertools import product
+from textwrap import shorten
 from typing import Any
 
 import numpy as np
@@ -46,7 +48,16 @@ def swept(documents: dict[str, Document], sweep: Sweep, seed: int) -> tuple[dict
             raise InputError(first.place("sweep").problem(f"the point {name} comes twice. List each value once."))
         points[name] = document
         record[name] = {"of": variant, "values": {key: plain for key, (_, plain) in values.items()}, "quantiles": row}
-    return points, {"design": sweep.design, "keys": list(sweep.keys), "points": record}
+    ranges = {key: spread.span() for key, spread in sweep.keys.items()}
+    return points, {"design": sweep.design, "keys": list(sweep.keys), "ranges": ranges, "points": record}
+
+
+def unrun_values(sweep: Sweep, record: dict[str, Any]) -> Iterator[str]:
+    """Warns of listed values that a sample has missed."""
+    for number, (key, spread) in enumerate(sweep.keys.items()):
+        run = {spread.place_at(point["quantiles"][number]) for point in record["points"].values()}
+        if missed := [_shown(value) for place, value in enumerate(spread.values or ()) if place not in run]:
+            yield f"no point of the sweep has {key} at {shorten(', '.join(missed), 200)}. Give it more points."
 
 
 def _shown(value: Any) -> str:
@@ -74,8 +85,17 @@ def _quantiles(sweep: Sweep, seed: int, place: Place) -> list[list[float]]:
             raise InputError(place.problem(f"Sobol's points must be a power of two. Write {2 ** size.bit_length()}."))
         sample = extra("SALib.sample.sobol", "sensitivity", "a Sobol design").sample
         return sample(problem(keys), size, calc_second_order=False, seed=seed + 1).tolist()
-    levels = extra("SALib.sample.morris", "sensitivity", "a Morris design").sample(
-        problem(keys), size, MORRIS_LEVELS, seed=seed + 1
-    )
+    return _paths(sweep, size, seed)
+
+
+def _paths(sweep: Sweep, size: int, seed: int) -> list[list[float]]:
+    """Morris's. Along a path, each key steps once between a level in its lower half and one in its upper."""
+    sample, rng = extra("SALib.sample.morris", "sensitivity", "a Morris design").sample, np.random.default_rng(seed)
+    levels = sample(problem(list(sweep.keys)), size, MORRIS_LEVELS, seed=seed + 1)
     # Each level stands in the middle of its quarter, since the ends of a distribution may be infinite.
-    return ((levels * (MORRIS_LEVELS - 1) + 0.5) / MORRIS_LEVELS).tolist()
+    quantiles = (levels * (MORRIS_LEVELS - 1) + 0.5) / MORRIS_LEVELS
+    for column, spread in enumerate(sweep.keys.values()):
+        if (count := len(spread.values or ())) > 1:  # a list's levels are its values, and the paths take turns at them
+            lower = rng.permutation(np.resize(rng.permutation(count - count // 2), size)).repeat(len(sweep.keys) + 1)
+            quantiles[:, column] = (lower + count // 2 * (quantiles[:, column] > 0.5) + 0.5) / count
+    return list(quantiles.tolist())

@@ -22,7 +22,7 @@ from cosim_agents import Cognition, Consequence, Layer, Plan, Situation
 
 pytestmark = pytest.mark.filterwarnings("ignore")
 FILES = Path(__file__).parent / "program"
-ANALYSES = YAML(typ="safe").load(FILES / "analyses.yaml")
+ANALYSES = YAML(typ="safe", pure=True).load(FILES / "analyses.yaml")
 ONE_ALARM = {"grid": "grid.m", "events": [{"at": "1min", "outage": "1-2#1"}], "operator": {"response_time": "2min"}}
 HOPELESS = {"training": "inadequate", "available_time": "continuously_inadequate", "interface": "inappropriate"}
 STUDY = {

@@ -59,7 +59,7 @@ def test_weighted_runs_show_what_they_are_worth(made_up, two_lines_page):
 
 
 def test_an_early_stop_is_told_and_is_no_caveat(made_up, two_lines):
-    results = made_up({"a": "1h"}, [Run("a")] * 100, {"precise_at": 100})
+    results = made_up({"a": "1h"}, [Run("a", [(60.0, "alarm", "1-2")])] * 100, {"precise_at": 100})
     results.manifest["scenario"]["runs"] = 5000
     page = Page(render(results))
     assert "reached after 100 of at most 5,000 runs" in page.text
@@ -104,7 +104,7 @@ def test_a_large_sweep_is_dots_and_indices_alone(made_up, monkeypatch):
 
 
 def test_indices_that_cannot_be_had_say_why(made_up, monkeypatch):
-    results = sobol(made_up, 4, failed=["point 3"])
-    assert "lack runs" in blocks_of(results, "sensitivity")[0].text
+    assert "lack runs" in blocks_of(sobol(made_up, 4, failed=["point 3"]), "sensitivity")[0].text
+    results = sobol(made_up, 4)
     monkeypatch.setitem(sys.modules, "SALib.analyze.sobol", None)
     assert "needs the extra sensitivity" in blocks_of(results, "sensitivity")[0].text

@@ -148,7 +148,7 @@ def test_the_events_are_streamed_once(made_up, monkeypatch):
 
 
 def test_one_run_of_one_variant(made_up):
-    page = Page(render(made_up({"base": "1h"}, [Run("base", loss(60.0))])))
+    page = Page(render(made_up({"base": "1h"}, [Run("base", [(1.0, "alarm", "1-2"), *loss(60.0)])])))
     assert "Variant base has 1.0 components lost per run" in page.text
     assert "Difference from" not in page.text
     assert "Before you use" not in page.text

@@ -69,9 +69,10 @@ def _remedy(operator: "Operator", case: Case, work: Work) -> Process:
         return alarm.is_open and case.work is work
 
     sim.subject = alarm.name, work.cause
-    seconds = operator.mind.response_time_s(
-        sim.draw(operator.post.response_time, "response", alarm.name), work.situation
-    )
+    drawn_s = sim.draw(usual := operator.post.response_time, "response", alarm.name)
+    seconds = operator.mind.response_time_s(drawn_s, work.situation)
+    if usual.value is None and seconds:  # the layers are taken to stretch any other draw as they have this one
+        sim.expected_late += usual.chance_above(sim.mtu.time_left_s(alarm) * drawn_s / seconds)
     if "delay" in errors:
         seconds += sim.draw(keys.error_delay, "delay", alarm.name)
         sim.protection.blame(alarm.branch, work.cause)

@@ -77,10 +77,11 @@ class Room:
         sim, self._next_shift = self._simulation, None
         for case in self.cases.values():
             case.work, name = None, case.alarm.name
-            case.cause = sim.log.add("handover", name, case.alarm.event)
             owner = next(iter(case.heeded_s), None)
             if owner is None or owner.mind.cognition._infallible:
+                case.cause = sim.log.add("handover", name, case.alarm.event, 0.0)
                 continue
+            case.cause = sim.log.add("handover", name, case.alarm.event, self._shifts.handover_loss)
             if sim.dice.happens(self._shifts.handover_loss, "handover", name, sim.settings.sampling.error_boost):
                 error = owner.error(name, case.cause, self._shifts.handover_loss, "missed: handover")
                 case.work = Work(owner, Situation(), self._shifts.handover_loss, error)

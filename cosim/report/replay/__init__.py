@@ -2,6 +2,8 @@
 
 import hashlib
 import re
+import warnings
+from collections.abc import Callable
 from pathlib import Path
 
 from cosim.campaign.folder import REPLAYS
@@ -21,13 +23,23 @@ def replay_path(results: Results, variant: str, run: int) -> Path:
     return results.folder / REPLAYS / f"{stem}-run-{run}.html"
 
 
-def write_replay(results: Results, run: int, variant: str | None = None, allow_code: bool = False) -> Path:
+def _warn(note: str) -> None:
+    warnings.warn(note, RuntimeWarning, stacklevel=5)
+
+
+def write_replay(
+    results: Results,
+    run: int,
+    variant: str | None = None,
+    allow_code: bool = False,
+    warn: Callable[[str], None] = _warn,
+) -> Path:
     """Runs one run again, by default the baseline's, and writes its page."""
     from cosim.campaign.rerun import chosen_variant
     from cosim.report.replay.page import write_pages
 
     variant = chosen_variant(results, variant)
-    return write_pages(results, {variant: {run: replay_path(results, variant, run)}}, allow_code)[0]
+    return write_pages(results, {variant: {run: replay_path(results, variant, run)}}, allow_code, warn)[0]
 
 
 def write_worst_replays(results: Results, allow_code: bool) -> list[Path]:
@@ -41,7 +53,7 @@ def write_worst_replays(results: Results, allow_code: bool) -> list[Path]:
         for name in short[:MOST_VARIANTS]
         if (runs := worst_runs(results, name))
     }
-    return write_pages(results, paths, allow_code)
+    return write_pages(results, paths, allow_code, _warn)
 
 
 def worst_runs(results: Results, variant: str) -> dict[int, str]:

@@ -1,6 +1,6 @@
 """A replay's page: one file that needs no network."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
@@ -10,33 +10,45 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from cosim.campaign import story
 from cosim.campaign.folder import write_atomically
-from cosim.campaign.rerun import Rerun
+from cosim.campaign.rerun import Rerun, RunChanged
 from cosim.campaign.results import Results
 from cosim.engine.log import Event
 from cosim.engine.simulation import Simulation
 from cosim.hra.cream import CPCS
 from cosim.report.diagram import Diagram, diagram_of
 from cosim.report.replay.frames import Recorder
+from cosim.report.replay.log_page import log_page
 
 _SCRIPTS = ("film.js", "drawing.js", "viewport.js", "panels.js", "player.js")
 
 
-def write_pages(results: Results, paths: Mapping[str, Mapping[int, Path]], allow_code: bool) -> list[Path]:
+def write_pages(
+    results: Results, paths: Mapping[str, Mapping[int, Path]], allow_code: bool, warn: Callable[[str], None]
+) -> list[Path]:
     """`paths` is by variant and run."""
-    diagrams, written = dict[str, Diagram](), []
+    diagrams, name = dict[str, Diagram](), results.manifest["scenario"]["name"]
     for variant, own in paths.items():
         rerun = Rerun(results, variant, allow_code)
         for run, path in own.items():
             recorder = Recorder()
-            simulation = rerun.play(run, recorder.watch)
-            if (case := simulation.settings.grid.case) not in diagrams:
-                diagrams[case] = diagram_of(simulation.grid)
-            data = _data(simulation, recorder.finish(simulation), diagrams[case])
-            page = _render(results.manifest["scenario"]["name"], variant, run, rerun.runs.loc[run], data)
+            try:
+                simulation = rerun.play(run, recorder.watch)
+            except RunChanged as changed:
+                if path.exists():
+                    warn(f"{changed} The page that was written before is kept.")
+                    continue
+                log, stored = rerun.from_the_store(run, changed), rerun.runs.loc[run]
+                warn(reason := f"{changed} The page shows its stored log, and no diagrams.")
+                outcome = _outcome(stored) if stored.status == "ok" else f"This run failed: {stored.error}"
+                page = log_page(f"{name}: run {run} of {variant}", outcome, reason, *log)
+            else:
+                if (case := simulation.settings.grid.case) not in diagrams:
+                    diagrams[case] = diagram_of(simulation.grid)
+                data = _data(simulation, recorder.finish(simulation), diagrams[case])
+                page = _render(name, variant, run, rerun.runs.loc[run], data)
             path.parent.mkdir(exist_ok=True)
             write_atomically(path, page.encode(errors="replace"))
-            written.append(path)
-    return written
+    return [path for own in paths.values() for path in own.values()]
 
 
 def _render(scenario: str, variant: str, run: int, stored: Any, data: dict[str, Any]) -> str:

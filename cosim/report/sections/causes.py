@@ -24,9 +24,7 @@ class Causes(Section):
 
     def see(self, part: Part) -> None:
         runs = part.runs
-        self._with_causes.update(
-            runs.variant[(runs.energy_not_served_mwh > 0) & (runs.operator_errors + runs.scada_failures > 0)]
-        )
+        self._with_causes.update(runs.variant[runs.operator_errors + runs.scada_failures > 0])
 
     def blocks(self) -> Iterator[Block]:
         if not self._with_causes:
@@ -34,6 +32,7 @@ class Causes(Section):
         try:
             explanation = json.loads(self._path.read_bytes())
             explained = {name: _table(name, own) for name, own in explanation["variants"].items() if own["causes"]}
+            notes = [Text(sentence(note)) for own in explanation["variants"].values() for note in own.get("notes", ())]
             caveat, examined = explanation["caveat"], set(explanation["variants"])
         except FileNotFoundError:
             return
@@ -42,6 +41,7 @@ class Causes(Section):
             return
         yield Text(f"A cause's cost is the energy that its runs save when they are run again without it. {caveat}")
         yield from explained.values()
+        yield from notes
         if left := [v.name for v in self.variants if v.name in self._with_causes - examined]:
             yield Text(f"Not examined: {', '.join(left)}. For all variants, {_HOW}")
 
@@ -51,7 +51,7 @@ def _table(variant: str, found: dict[str, Any]) -> Table:
         [
             sentence(f"{cause['kind']}: {cause['cause']}".replace("_", " ")),
             f"{cause['energy_saved_mwh']:z,.3f}".replace("-", "−"),
-            f"{100 * cause['share']:z.1f}".replace("-", "−"),
+            "–" if cause["share"] is None else f"{100 * cause['share']:z.1f}".replace("-", "−"),
             f"{cause['runs']:,}",
             str(cause["worst_run"]),
             ", ".join(list(cause["elements"])[:3]),
@@ -59,7 +59,7 @@ def _table(variant: str, found: dict[str, Any]) -> Table:
         for cause in found["causes"][:MOST_CAUSES]
     ]
     note = (
-        f"Of {found['runs_with_causes']:,} runs with a loss and an error or fault, {found['runs_examined']:,} were "
+        f"Of {found['runs_with_causes']:,} runs with an error or fault, {found['runs_examined']:,} were "
         f"examined. They hold {100 * found['share_examined']:.0f}\N{NO-BREAK SPACE}% of the variant's energy not "
         "served, and the savings are theirs alone. These figures have no intervals."
     )

@@ -21,9 +21,10 @@ class Components(Section):
         super().__init__(results)
         self._timeline = Timeline([variant.duration_s for variant in self.variants])
         times_s = {variant: self._timeline.times_s(variant.duration_s) for variant in self.variants}
-        self._grid = {variant: CumulativeCount(own) for variant, own in times_s.items()}
-        self._trips = {variant: CumulativeCount(own) for variant, own in times_s.items()}
-        self._scada = {variant: CumulativeCount(own) for variant, own in times_s.items()}
+        self._grid, self._trips, self._scada = (
+            {variant: CumulativeCount(own, self.unseen[variant.name].sizes[metric]) for variant, own in times_s.items()}
+            for metric in ("components_lost", "cascade_trips", "scada_failures")
+        )
 
     def see(self, part: Part) -> None:
         events = part.events

@@ -1,13 +1,13 @@
 """How the means and their intervals settle as runs are added."""
 
 from collections.abc import Iterator
+from functools import cache, partial
 
 import numpy as np
 import pandas as pd
 
-from cosim.campaign.intervals import Sample, mean_of
-from cosim.campaign.metrics import METRICS
-from cosim.campaign.results import Results, runs_of
+from cosim.campaign.results import Results, runs_of, unseen_in
+from cosim.campaign.summary import mean_of_metric, scale_of
 from cosim.report.blocks import Block, Chart, Charts
 from cosim.report.plots import INTERVAL, Curve, blank_figure, draw_steps, log_axis
 from cosim.report.section import Section
@@ -23,13 +23,13 @@ class Convergence(Section):
 
     def __init__(self, results: Results) -> None:
         super().__init__(results)
-        self._results = results
+        self._results, self._unseen_up_to = results, cache(partial(unseen_in, results))
 
     def blocks(self) -> Iterator[Block]:
         metrics, runs = chief_losses(self._results.summary()), {}
         for variant in self.variants:
             own = runs_of(self._results, variant.name)
-            runs[variant] = own.loc[own.status == "ok", [*metrics, "weight"]].sort_index()
+            runs[variant] = own[own.status == "ok"].sort_index()
         if metrics and (shown := [variant for variant, own in runs.items() if len(own) > FEWEST_RUNS]):
             caption = (
                 f"The mean over the first so many runs, with its {self.level} confidence band. Four times the runs "
@@ -39,16 +39,15 @@ class Convergence(Section):
 
     def _chart(self, metric: str, runs: dict[Variant, pd.DataFrame], shown: list[Variant]) -> Chart:
         # As in the summary, so that each curve ends at the table's figures.
-        scale = max(own[metric].max() for own in runs.values() if len(own)) if METRICS[metric].unit else 1.0
-        curves = []
+        scale, curves = scale_of(metric, pd.concat([own[[metric]] for own in runs.values()]), self.manifest), []
         for variant in shown:
-            sizes, weights = runs[variant][[metric, "weight"]].to_numpy(float).T
-            values = sizes * weights
+            own, estimates = runs[variant], []
             # The wide bands of the very first runs would flatten all the rest.
-            first = max(FEWEST_RUNS, len(values) // 30)
-            counts = np.unique(np.geomspace(first, len(values), LOOKS).round().astype(int)).tolist()
-            samples = [Sample.of(values[:count], sizes[:count].max() * weights[:count].max()) for count in counts]
-            estimates = [mean_of(sample, self.confidence, scale) for sample in samples]
+            first = max(FEWEST_RUNS, len(own) // 30)
+            counts = np.unique(np.geomspace(first, len(own), LOOKS).round().astype(int)).tolist()
+            for so_far in (own.iloc[:count] for count in counts):
+                unseen = self._unseen_up_to(so_far.index[-1] if len(so_far) < len(own) else None)[variant.name]
+                estimates.append(mean_of_metric(so_far, metric, self.confidence, scale, unseen))
             curves.append(Curve(variant, counts, estimates))
         figure = blank_figure("Number of runs", f"{heading(metric)} per run")
         draw_steps(figure, curves, "linear", "After %{x:,} runs: %{y:.3~r}" + INTERVAL)

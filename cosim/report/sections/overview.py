@@ -2,9 +2,10 @@
 
 from collections.abc import Iterator
 
-from cosim.campaign.metrics import METRICS, describe
+from cosim.campaign.metrics import metrics_of
 from cosim.campaign.parts import Part, has_all_events
-from cosim.campaign.results import Results
+from cosim.campaign.results import Results, unseen_in
+from cosim.campaign.unseen import remark
 from cosim.report.blocks import Block, Text
 from cosim.report.section import Section
 from cosim.report.tables import by_variants, differences, mean_rows, run_rows
@@ -19,6 +20,7 @@ class Overview(Section):
     def __init__(self, results: Results) -> None:
         super().__init__(results)
         self._summary, self._is_weighted = results.summary(), False
+        self._remark = remark(unseen_in(results))
 
     def see(self, part: Part) -> None:
         # The weights themselves tell, whichever boost or weighted outage they come from.
@@ -26,6 +28,8 @@ class Overview(Section):
 
     def blocks(self) -> Iterator[Block]:
         yield from self._tables() if are_few(self.manifest) else [self._in_short()]
+        if self._remark:
+            yield Text(self._remark)
         if self._is_weighted:
             yield Text(
                 "The runs are weighted, by importance sampling or by the rates of outages. Every mean and chance on "
@@ -51,10 +55,10 @@ class Overview(Section):
             yield from by_variants("Completed runs", "Variant", self.variants, runs, "")
             return
         # Those of recovery have a section of their own.
-        general = [name for name, metric in METRICS.items() if not metric.of_recovery]
-        metrics = [name for name in telling_metrics(summary, self.manifest) if not describe(name).of_recovery]
+        general = {name: own for name, own in metrics_of(self.manifest).items() if not own.of_recovery}
+        metrics = {name: own for name, own in telling_metrics(summary, self.manifest).items() if not own.of_recovery}
         note = f"Under each mean is its {self.level} confidence interval."
-        if unseen := [METRICS[name].label for name in general if name not in metrics]:
+        if unseen := [own.label for name, own in general.items() if name not in metrics]:
             note += f" Zero in every completed run: {', '.join(unseen)}."
         note += "".join(f" {name} is {text}." for name, text in scenario["properties"].items())
         yield from by_variants("Mean per run", "Metric", self.variants, runs | mean_rows(summary, metrics), note)

@@ -12,7 +12,7 @@ from cosim.report.wording import significant
 MOST_ROWS = 50
 _UNSET = "not set"
 _ASSUMPTIONS = {
-    "Intervals": "They cover the chance in the draws alone, and not the uncertainty of the model or of its settings.",
+    "Intervals": "They say how well the runs fix each mean, and not how uncertain the model or its settings are.",
     "Operators": "The built-in probabilities of error rest on judgement. Those of CREAM, the Cognitive Reliability and "
     "Error Analysis Method, lie above the rates seen in control-room simulators. Trust comparisons between variants "
     "more than absolute figures.",

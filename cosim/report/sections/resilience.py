@@ -4,7 +4,6 @@ from collections.abc import Iterator
 
 from plotly.graph_objects import Figure
 
-from cosim.campaign.metrics import describe
 from cosim.campaign.parts import Part, by_variant
 from cosim.campaign.results import Results
 from cosim.campaign.served_load import LOAD_KINDS, stretches
@@ -45,7 +44,7 @@ class Resilience(Section):
             )
             yield Charts([Chart("served_load", "Served load over time", self._figure(shown))], shown, caption)
         summary = self._summary
-        if metrics := [name for name in telling_metrics(summary, self.manifest) if describe(name).of_recovery]:
+        if metrics := {name: own for name, own in telling_metrics(summary, self.manifest).items() if own.of_recovery}:
             note = (
                 f"Under each mean is its {self.level} confidence interval. A run that loses no load counts with "
                 "100\N{NO-BREAK SPACE}% served and times of zero."
@@ -60,7 +59,13 @@ class Resilience(Section):
         deepest_percent = max(served.deepest_percent for served in self._served.values())
         for variant in variants:
             served = self._served[variant.name]
-            steps = served.estimates(self.confidence, served.deepest_percent or deepest_percent or 100)
+            steps = served.estimates(
+                self.confidence,
+                max(
+                    served.deepest_percent or deepest_percent or 100,
+                    self.unseen[variant.name].sizes["min_served_percent"],
+                ),
+            )
             curves.append(Curve(variant, (served.edges_s / timeline.unit_s).tolist(), [steps[0], *steps]))
         figure = blank_figure(f"Time since the start, {timeline.unit}", "Load served, % of the demand")
         hover = f"Up to %{{x:,.4~r}} {timeline.unit}: %{{y:.6~r}}<br>%{{customdata[0]:.6~r}} to %{{customdata[1]:.6~r}}"

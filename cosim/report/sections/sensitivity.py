@@ -23,7 +23,7 @@ _INDICES = {
 _MEANINGS = {
     "sobol": "The first-order index is the share of the variance over the points that a key explains alone; the total "
     "index includes its interactions.",
-    "morris": "An effect is the change in the mean per run, scaled to the whole range of the key's quantiles. A large "
+    "morris": "An effect is the change in the mean per run, scaled to the whole range of the key. A large "
     "standard deviation (SD) shows interactions or a curved response.",
 }
 

@@ -17,7 +17,7 @@ class Substations(Section):
 
     def __init__(self, results: Results) -> None:
         super().__init__(results)
-        self._availability = Availability(self.manifest)
+        self._availability = Availability(self.manifest, self.unseen)
 
     def see(self, part: Part) -> None:
         self._availability.see(part)

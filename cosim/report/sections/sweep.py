@@ -9,6 +9,7 @@ import pandas as pd
 from plotly.graph_objects import Figure
 
 from cosim.campaign.intervals import Estimate
+from cosim.campaign.metrics import quantities_of
 from cosim.campaign.results import Results
 from cosim.campaign.sweeps import by_point
 from cosim.files.values import parse_duration
@@ -16,7 +17,7 @@ from cosim.report.blocks import Block, Chart, Charts, Text
 from cosim.report.plots import INTERVAL, MOST_BARS, Curve, blank_figure, draw_points, literal, log_axis
 from cosim.report.section import Section
 from cosim.report.variants import Variant, styled
-from cosim.report.wording import chief_losses, heading, time_unit
+from cosim.report.wording import chief_losses, time_unit
 
 MOST_CURVES = 8
 MOST_DOTS = 1000
@@ -92,10 +93,11 @@ class Sweep(Section):
             own = own.sort_values(key) if is_number else own
             x = own[key].tolist() if is_number else [literal(_shown(value)) for value in own[key]]
             curves.append(Curve(line, x, [Estimate(*row) for row in own[["mean", "low", "high"]].to_numpy()]))
-        figure = blank_figure(f"{key}, {self._units[key]}" if self._units[key] else key, f"{heading(metric)} per run")
+        heading = quantities_of(self.manifest)[metric].heading
+        figure = blank_figure(f"{key}, {self._units[key]}" if self._units[key] else key, f"{heading} per run")
         draw_points(figure, curves, "At %{x}: %{y:.3~r}" + INTERVAL, joined)
         _scale(figure, values)
-        return Chart(f"sweep/{metric}/{key}", f"{heading(metric).partition(',')[0]} by {key}", figure)
+        return Chart(f"sweep/{metric}/{key}", f"{heading.partition(',')[0]} by {key}", figure)
 
     def _unit(self, key: str) -> str:
         """The record of a sweep has bare numbers. The setting that each became shows what it stood for."""

@@ -52,6 +52,15 @@ class Delay(Section):
             raise ValueError("a lognormal median cannot be zero. For no delay, write 0s.")
         return self
 
+    def chance_above(self, seconds: float) -> float:
+        if seconds <= 0:
+            return 1.0
+        if self.median is not None and self.p95 is not None and self.p95 > self.median:
+            return math.erfc(_Z95 * math.log(seconds / self.median, self.p95 / self.median) / math.sqrt(2)) / 2
+        if self.low is not None and self.high is not None and self.high > self.low:
+            return min(max((self.high - seconds) / (self.high - self.low), 0.0), 1.0)
+        return math.exp(-seconds / self.mean) if self.mean else float(self.quantile(0.5) > seconds)
+
     def quantile(self, u: float) -> float:
         """Seconds. A uniform `u` between 0 and 1 gives a draw."""
         if self.median is not None and self.p95 is not None:

@@ -1,6 +1,8 @@
 """Sweeps, uncertain keys, and stopping at a precision."""
 
 import math
+from contextlib import suppress
+from functools import cached_property
 from statistics import NormalDist
 from typing import Annotated, Any, Literal, Self
 
@@ -57,11 +59,25 @@ class Spread(Section):
     def at(self, u: float) -> tuple[Any, Any]:
         """The value at a quantile: as it is written into the scenario, and as a plain number if it is one."""
         if self.values is not None:
-            value = self.values[min(int(u * len(self.values)), len(self.values) - 1)]
-            return value, _plain(value)
+            return self.values[place := self.place_at(u)], self._plain_values[place]
         numbers, unit = self._numbers()
         x = float(f"{_quantile(numbers, u, self.log, self.whole):.6g}")
         return format_duration(x) if unit == "s" else f"{x:g}{unit}" if unit else int(x) if self.whole else x, x
+
+    def place_at(self, u: float) -> int:
+        """In the list."""
+        return min(int(u * (count := len(self.values or ()))), count - 1)
+
+    def span(self) -> float | None:
+        """From the least to the greatest of separate values: 0 for words. None where they run on without steps."""
+        if self.values is not None:
+            plain = self._plain_values
+            return 0 if any(isinstance(value, str) for value in plain) else float(max(plain) - min(plain))
+        return self.at(1 - 1e-9)[1] - self.at(1e-9)[1] if self.whole and self.low is not None else None
+
+    @cached_property
+    def _plain_values(self) -> list[Any]:
+        return _plain(self.values or ())
 
     def _numbers(self) -> tuple[dict[str, float], str]:
         read = {key: _quantity(text) for key, text in self if isinstance(text, str)}
@@ -81,11 +97,15 @@ def _quantity(text: str) -> tuple[float, str]:
     return number, "%" * text.endswith("%")
 
 
-def _plain(value: Any) -> Any:
-    try:
-        return _quantity(str(value))[0]
-    except ValueError:
-        return value if isinstance(value, str) else repr(value)
+def _plain(values: tuple[Any, ...]) -> list[Any]:
+    """As numbers, where they are on one scale: 50% beside 0.6 stays text."""
+    texts, read = [value if isinstance(value, str) else repr(value) for value in values], {}
+    for place, value in enumerate(values):
+        with suppress(ValueError):
+            read[place] = _quantity(str(value))
+    if len({unit for number, unit in read.values() if number}) > 1:
+        return texts
+    return [read[place][0] if place in read else text for place, text in enumerate(texts)]
 
 
 def _quantile(n: dict[str, float], u: float, log: bool, whole: bool) -> float:
