@@ -21,7 +21,7 @@ def describe(scenario: Scenario, inputs: dict[str, Any], notes: list[str]) -> di
             "variants": [name for name, setup in scenario.setups.items() if setup.case is case],
             "buses": len(case.grid.listed_buses),
             "branches": len(case.grid.branches),
-            "units": len(case.grid.units),
+            "units": int((~case.grid.units.internal).sum()),
             "load_mw": round(case.load_mw, 6),
             "changed_ratings_mva": case.changed_ratings_mva,
         }

@@ -45,6 +45,7 @@ _WORDS = {
     "load_shed": "{value:,.1f} MW is shed at bus {element} ({detail})",
     "load_shed: demand": "The demand that is not served at bus {element} rises by {value:,.1f} MW",
     "load_restored: demand": "The demand that is not served at bus {element} falls by {value:,.1f} MW",
+    "curtailed": "{value:,.1f} MW of flexible demand or injection gives way at bus {element} ({detail})",
     "load_restored": "{value:,.1f} MW is back at bus {element}",
     "record": "{Agent} records {detail} = {value:.3g}",
 }

@@ -67,12 +67,13 @@ def grid(
         str, typer.Option(metavar="as_given|opf", help="The case's own, or the cheapest.")
     ] = "as_given",
     solver: Annotated[str, typer.Option(metavar="fast|pandapower", help="The power-flow solver.")] = "fast",
+    loading: Annotated[str, typer.Option(metavar="current|mva", help="What a rating limits.")] = "current",
     as_json: Json = False,
 ) -> None:
     """Solve one grid and show it, with one slack and no reactive limits."""
     from cosim.cli.grid import show
 
-    finish(as_json, show, case, dc, outage or [], dispatch, solver, as_json)
+    finish(as_json, show, case, dc, outage or [], dispatch, solver, as_json, loading)
 
 
 @app.command()

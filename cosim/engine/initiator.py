@@ -51,7 +51,7 @@ class Initiator:
                 for sort, element in (*cue.named, *chosen):
                     duration_s = self._duration_s(cue, sort, sim.world.names[sort][element])
                     failures[sort, element] = Failure(sort, element, duration_s)
-        rank = sim.world.branch_rank
+        rank = sim.world.log_rank
         sim.outages.begin(
             sorted(failures.values(), key=lambda f: (f.sort, rank[f.element] if f.sort == "branch" else f.element))
         )

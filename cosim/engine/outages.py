@@ -87,7 +87,7 @@ class Outages:
         touching = np.flatnonzero(
             (here[branches.from_bus] | here[branches.to_bus]) & branches.in_service & ~branches.internal
         ).tolist()
-        parts: list[tuple[Sort, int]] = [("branch", b) for b in sorted(touching, key=sim.world.branch_rank.__getitem__)]
+        parts: list[tuple[Sort, int]] = [("branch", b) for b in sorted(touching, key=sim.world.log_rank.__getitem__)]
         return parts + [
             ("unit", unit) for unit in np.flatnonzero(here[units.bus] & units.in_service & ~units.internal).tolist()
         ]

@@ -10,6 +10,7 @@ from cosim.engine import plug_ins
 from cosim.engine.dice import name_keys
 from cosim.files.errors import InputError, Problem
 from cosim.files.tree import fold
+from cosim.grid.model import Branches, Ints
 from cosim.grid.remedy import Planner
 from cosim.grid.schedule import Schedule
 from cosim.scenario.case import Case
@@ -31,7 +32,7 @@ class World:
         self.setup, self.machinery = setup, machinery
         self.drawn: dict[str, Any] = {}  # the values of uncertain keys, where this world is one run's own
         self.physics, self.planner, self.base = machinery.physics, machinery.planner, machinery.base
-        branches, bus_rank = setup.case.grid.branches, self.physics.network.topology.bus_rank
+        branches, topology = setup.case.grid.branches, self.physics.network.topology
         self.names: dict[str, tuple[str, ...]] = {
             "branch": branches.name,
             "unit": setup.case.grid.units.name,
@@ -41,9 +42,8 @@ class World:
         self.keys = {sort: name_keys(names) for sort, names in self.names.items()}
         self.unit_named = {name: unit for unit, name in enumerate(self.names["unit"])}
         self.schedule = Schedule(self.physics.network, setup.plan) if setup.plan else None
-        ends = np.sort([bus_rank[branches.from_bus], bus_rank[branches.to_bus]], axis=0)
-        # Breaks ties between branches in a way that renumbering the case does not change.
-        self.branch_rank: list[int] = np.lexsort((np.abs(branches.y_ft), *ends)).argsort().tolist()
+        self.branch_rank = _ranked(branches, topology.precedence)  # breaks ties, whatever the numbering and ratings
+        self.log_rank = _ranked(branches, topology.bus_rank)  # lists the outages and trips of one instant
         self.plug_ins = {
             path: plug_ins.load(keys, scenario.inputs, setup.document, path) for path, keys in setup.settings.plug_ins()
         }
@@ -58,6 +58,12 @@ def possible_worlds(scenario: Scenario) -> list[World]:
         return []
     machinery = cache(Machinery)
     return [World(scenario, setup, machinery(setup.case)) for setup in scenario.possible_setups()]
+
+
+def _ranked(branches: Branches, bus_rank: Ints) -> list[int]:
+    ends = np.sort([bus_rank[branches.from_bus], bus_rank[branches.to_bus]], axis=0)
+    ranks: list[int] = np.lexsort((np.abs(branches.y_ft), *ends)).argsort().tolist()
+    return ranks
 
 
 def build_worlds(scenario: Scenario) -> list[World]:

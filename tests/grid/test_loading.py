@@ -7,8 +7,8 @@ import pytest
 from grid.made_up_grids import from_tables, played, world_on
 from grid.support import Study
 from pytest import approx
+from support import command
 
-from cosim.cli.grid import show
 from cosim.grid.ratings import rating_mva
 
 OUTAGE = {"events": [{"outage": "1-2#1"}], "operator": {"cognition": "none"}}
@@ -21,10 +21,9 @@ def high_voltage(folder, lines=2, vm_pu=1.09):
 
 
 @pytest.mark.parametrize(("loading", "percent"), [("current", 107 / 1.09), ("mva", 107)])
-def test_the_command_judges_either_way_and_says_so(tmp_path, capsys, loading, percent):
+def test_the_command_judges_either_way_and_says_so(tmp_path, loading, percent):
     high_voltage(tmp_path, lines=1)
-    assert show(str(tmp_path / "made_up.m"), False, [], "as_given", "fast", True, loading) == 0
-    result = json.loads(capsys.readouterr().out)
+    result = json.loads(command("grid", tmp_path / "made_up.m", "--loading", loading, "--json").stdout)
     assert result["branches"][0]["loading_percent"] == approx(percent, abs=1e-3)
     assert any("98.2 % by current and 107.0 % by MVA" in note for note in result["notes"]) == (loading == "current")
 

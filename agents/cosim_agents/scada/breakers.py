@@ -24,7 +24,7 @@ class Breakers(Agent):
             if not ((sticks := branch in stuck or self._truth(self.fails_to_open(names[branch]))) or hidden):
                 continue
             at_start, at_end = ({other for other, _ in topology.neighbours[bus]} for bus in topology.ends[branch])
-            for other in sorted(at_start | at_end, key=sim.world.branch_rank.__getitem__):
+            for other in sorted(at_start | at_end, key=sim.world.log_rank.__getitem__):
                 if other in opening or not state.closed[other]:
                     continue
                 backup = sticks and other in at_start
