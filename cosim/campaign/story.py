@@ -42,11 +42,11 @@ _WORDS = {
     "bus_live": "Bus {element} is live again",
     "branch_dead": "{element} goes dead",
     "reclose": "{element} is closed",
-    "load_shed": "{value:,.1f} MW is shed at bus {element} ({detail})",
-    "load_shed: demand": "The demand that is not served at bus {element} rises by {value:,.1f} MW",
-    "load_restored: demand": "The demand that is not served at bus {element} falls by {value:,.1f} MW",
-    "curtailed": "{value:,.1f} MW of flexible demand or injection gives way at bus {element} ({detail})",
-    "load_restored": "{value:,.1f} MW is back at bus {element}",
+    "load_shed": "{mw} MW is shed at bus {element} ({detail})",
+    "load_shed: demand": "The demand that is not served at bus {element} rises by {mw} MW",
+    "load_restored: demand": "The demand that is not served at bus {element} falls by {mw} MW",
+    "curtailed": "{mw} MW of flexible demand or injection gives way at bus {element} ({detail})",
+    "load_restored": "{mw} MW is back at bus {element}",
     "record": "{Agent} records {detail} = {value:.3g}",
 }
 
@@ -54,6 +54,10 @@ _WORDS = {
 def _in_words(detail: str) -> str:
     detail = re.sub(r"redispatch_mw=(\S+) shed_mw=(\S+)", r"redispatch \1 MW, shed \2 MW", detail).replace("_", " ")
     return re.sub(r"\b[rm]tu\b", lambda word: word[0].upper(), detail)
+
+
+def _mw(value: float) -> str:
+    return f"{value:,.1f}" if abs(value) >= 1 else f"{value:.2g}"
 
 
 def sentence(event: Event) -> str:
@@ -65,6 +69,7 @@ def sentence(event: Event) -> str:
             element=event.element,
             task=event.element or "the lost load",
             value=event.value or 0.0,
+            mw=_mw(event.value or 0.0),
             drawn=event.detail or f"{event.value or 0:.4g}",
             detail=detail,
             Detail=detail.capitalize(),
@@ -127,6 +132,6 @@ def tell(events: Sequence[Event], start_s: float) -> list[str]:
         lost_mw = sum(event.value or 0.0 for event in shed)
         return [
             *lines,
-            f"{clock(shed[0].time_s, start_s)} {lost_mw:,.1f} MW is lost at {where} ({', '.join(reasons)}).",
+            f"{clock(shed[0].time_s, start_s)} {_mw(lost_mw)} MW is lost at {where} ({', '.join(reasons)}).",
         ]
     return [*lines, "No load is lost."]

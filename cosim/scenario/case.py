@@ -23,7 +23,8 @@ from cosim.grid.refusals import no_load
 from cosim.grid.state import State
 from cosim.scenario.inputs import InputFile, Inputs
 from cosim.scenario.keys.grid import GridKeys
-from cosim.scenario.ratings import check_ratings, final_ratings, given_ratings, read_ratings
+from cosim.scenario.rating_table import read_ratings
+from cosim.scenario.ratings import check_ratings, final_ratings, given_ratings
 
 
 @dataclass(frozen=True, eq=False)

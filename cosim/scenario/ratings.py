@@ -16,7 +16,6 @@ from cosim.grid.ratings import (
 from cosim.grid.state import State
 from cosim.scenario.keys.grid import GridKeys, Ratings
 from cosim.scenario.rating_table import Rating
-from cosim.scenario.rating_table import read_ratings as read_ratings
 
 _WAYS_OUT = (
     "Derive ratings from the flows (grid.ratings: n_minus_1, or base_flow, with a margin), "

@@ -81,12 +81,16 @@ def test_bundled_networks_equal_pandapower(name):
         pp.runpp(net, lightsim2grid=False, numba=False) if ac else pp.rundcpp(net, numba=False)
         for solver in ("fast", "pandapower"):
             result = overview(grid, ac, solver=solver)
-            buses, lines = result["buses"], result["branches"][: len(net.line)]
+            buses, lines = result["buses"], result["branches"][: (circuits := net.line.parallel).sum()]
             np.testing.assert_allclose(column(buses, "va_degree"), net.res_bus.va_degree, atol=1e-5)
-            np.testing.assert_allclose(column(lines, "p_from_mw"), net.res_line.p_from_mw, atol=1e-3)
+            np.testing.assert_allclose(
+                column(lines, "p_from_mw"), (net.res_line.p_from_mw / circuits).repeat(circuits), atol=1e-3
+            )
             if ac:
                 np.testing.assert_allclose(column(buses, "vm_pu"), net.res_bus.vm_pu, atol=1e-6)
-                np.testing.assert_allclose(column(lines, "loading_percent"), net.res_line.loading_percent, atol=1e-3)
+                np.testing.assert_allclose(
+                    column(lines, "loading_percent"), net.res_line.loading_percent.repeat(circuits), atol=1e-3
+                )
 
 
 @pytest.mark.parametrize(
