@@ -95,7 +95,7 @@ class _Index:
 def _real(index: int, described: str, internal: Bools) -> int:
     if internal[index]:
         raise InputError(
-            f"{described} stands for an xward's inside or a load that can give way, and is no component. Name another."
+            f"{described} is the inside of an xward or of a load, and no component of the grid. Name another."
         )
     return index
 
