@@ -10,9 +10,9 @@ from campaigns import Campaign, campaigns
 
 # The first part whose code is on the stack gets the sample.
 PARTS = {
-    "grid/collapse.py": "tracing voltage collapses",
-    "grid/remedy.py": "planning and rehearsing remedies",
-    "grid/solvers.py": "other power flows",
+    "flow/collapse.py": "tracing voltage collapses",
+    "planning/remedy.py": "planning and rehearsing remedies",
+    "flow/solvers.py": "other power flows",
     "cosim/grid/": "islands, balance and reactive limits",
     "/mesa/": "creating Mesa's model and agents",
     "cosim/engine/": "clock, SCADA, operator and log",

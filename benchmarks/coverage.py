@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 
 import cosim
-from cosim.campaign import precision
-from cosim.campaign.summary import summarise
-from cosim.campaign.unseen import unseen_by_variant
 from cosim.scenario.keys.designs import Precision
+from cosim.statistics import precision
+from cosim.statistics.summary import summarise
+from cosim.statistics.unseen import unseen_by_variant
 
 POOL, CAMPAIGNS, MOST_RUNS = 40_000, 500, 5000
 METRICS = ["energy_not_served_mwh"]

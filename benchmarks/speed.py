@@ -12,7 +12,7 @@ import highspy
 from campaigns import Campaign, campaigns
 from unit import runpp_s
 
-from cosim.grid import solvers
+from cosim.grid.flow import solvers
 
 in_solvers_s = [0.0]
 

@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from cosim.analyses.assess import assess
     from cosim.api import Results, explain, load_results, load_scenario, replay, rerun, run
-    from cosim.campaign.errors import CampaignError
     from cosim.files.errors import InputError, InputWarning
     from cosim.report.figures import save_figure
     from cosim.scenario.load import Scenario
+    from cosim.store.errors import CampaignError
 
 __all__ = [
     "CampaignError",
@@ -28,7 +28,7 @@ __all__ = [
 ]
 
 _HOMES = {
-    "CampaignError": "campaign.errors",
+    "CampaignError": "store.errors",
     "InputError": "files.errors",
     "InputWarning": "files.errors",
     "assess": "analyses.assess",

@@ -17,14 +17,14 @@ import pandas as pd
 from cosim.campaign.attribution import explain_campaign, explain_run
 from cosim.campaign.campaign import run_campaign
 from cosim.campaign.rerun import Rerun, RunChanged, chosen_variant
-from cosim.campaign.results import Results as StoredResults
-from cosim.campaign.tables import EVENTS, table
 from cosim.files.errors import InputError, InputWarning
 from cosim.files.schema import validated
 from cosim.files.tree import Branch, Document
 from cosim.report.replay import write_replay
 from cosim.scenario.keys.top import Campaign
 from cosim.scenario.load import Scenario, load
+from cosim.store.results import Results as StoredResults
+from cosim.store.tables import EVENTS, table
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure

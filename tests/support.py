@@ -5,11 +5,11 @@ from pathlib import Path
 
 from typer.testing import CliRunner
 
-from cosim.campaign import metrics
 from cosim.cli.main import app
 from cosim.engine.simulation import simulate
 from cosim.engine.world import build_worlds
 from cosim.scenario.load import load
+from cosim.statistics import metrics
 
 DATA = Path(__file__).parent / "data"
 

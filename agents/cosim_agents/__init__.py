@@ -1,7 +1,7 @@
 """Cosim's agents, and what a researcher's own models are built on."""
 
-from cosim.engine.extension import Parameters
 from cosim.files.values import Seconds as Duration
+from cosim.kernel.extension import Parameters
 from cosim_agents.operator.advisor import Advisor
 from cosim_agents.operator.cognition import Cognition, Consequence, Layer, Plan, Risk
 from cosim_agents.operator.situation import Situation

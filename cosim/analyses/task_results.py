@@ -3,9 +3,9 @@
 from typing import Any, NamedTuple
 
 from cosim.analyses.task_inputs import Keys
-from cosim.campaign.intervals import Sample, within
 from cosim.files.tree import Document
 from cosim.hra.cream import FUNCTIONS
+from cosim.statistics.intervals import Sample, within
 from cosim.tasks.chain import Chain, Finding
 from cosim.tasks.exact import never_ends, solve
 from cosim.tasks.sampling import sample

@@ -1,1 +1,1 @@
-"""Many runs: executors, the result store, metrics and statistics."""
+"""Playing many runs, and playing stored ones again."""

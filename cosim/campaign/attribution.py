@@ -8,13 +8,13 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from cosim.campaign import folder as layout
 from cosim.campaign.rerun import Rerun, RunChanged, chosen_variant
-from cosim.campaign.results import Results, runs_of
-from cosim.campaign.story import sentence, tell
-from cosim.engine.dice import Draw
-from cosim.engine.log import Event
 from cosim.engine.simulation import Simulation
+from cosim.kernel.dice import Draw
+from cosim.kernel.log import Event
+from cosim.statistics.story import sentence, tell
+from cosim.store import folder as layout
+from cosim.store.results import Results, runs_of
 
 CAVEAT = (
     "Each cause is taken out alone, so the shares need not add up: two causes can each be enough, or each be needed, "

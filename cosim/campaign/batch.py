@@ -3,9 +3,6 @@
 import math
 import time
 
-from cosim.campaign.metrics import METRICS, expected_errors, measure
-from cosim.campaign.properties import satisfied
-from cosim.campaign.tables import EVENTS, EXPECTED_ERRORS, EXPECTED_LATE, RESERVED, Batch, table, written_schema
 from cosim.campaign.watchdog import RunCutOff, Watchdog
 from cosim.engine.idle_hooks import idle_hooks
 from cosim.engine.simulation import Reason, Run, Simulation, play_out
@@ -15,6 +12,9 @@ from cosim.files.errors import InputError, suggest
 from cosim.files.tree import Place
 from cosim.scenario.load import Scenario
 from cosim.scenario.properties import read_property
+from cosim.statistics.metrics import METRICS, expected_errors, measure
+from cosim.statistics.properties import satisfied
+from cosim.store.tables import EVENTS, EXPECTED_ERRORS, EXPECTED_LATE, RESERVED, Batch, table, written_schema
 
 
 class Runner:

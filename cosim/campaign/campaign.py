@@ -5,15 +5,16 @@ from contextlib import closing
 from pathlib import Path
 from typing import Any
 
-from cosim.campaign import precision, vetting
+from cosim.campaign import vetting
 from cosim.campaign.batch import Runner
 from cosim.campaign.cluster import connected
 from cosim.campaign.executors import batches
-from cosim.campaign.folder import SUMMARY, write_atomically
-from cosim.campaign.results import Results
-from cosim.campaign.store import Store, open_store
-from cosim.campaign.summary import as_csv
 from cosim.scenario.load import Scenario
+from cosim.statistics import precision
+from cosim.statistics.summary import as_csv
+from cosim.store.folder import SUMMARY, write_atomically
+from cosim.store.results import Results
+from cosim.store.writer import Store, open_store
 
 Progress = Callable[[int, int], None]  # with the rows done and the rows in all
 

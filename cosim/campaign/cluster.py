@@ -13,12 +13,12 @@ from typing import Any
 from threadpoolctl import threadpool_limits
 
 from cosim.campaign.batch import Runner
-from cosim.campaign.errors import CampaignError
-from cosim.campaign.manifest import versions
 from cosim.campaign.parcel import packed
-from cosim.campaign.tables import Batch
 from cosim.files.errors import InputError
 from cosim.files.extras import extra
+from cosim.store.errors import CampaignError
+from cosim.store.manifest import versions
+from cosim.store.tables import Batch
 
 CONNECT_S = 15
 _one_at_a_time = threading.Lock()  # a process has one cache and one set of solvers

@@ -20,10 +20,10 @@ from threadpoolctl import threadpool_limits
 from cosim.campaign.batch import Runner
 from cosim.campaign.cluster import submitter
 from cosim.campaign.cores import workers_for
-from cosim.campaign.errors import CampaignError
-from cosim.campaign.folder import MAX_PART_ROWS
 from cosim.campaign.parcel import packed
-from cosim.campaign.tables import Batch
+from cosim.store.errors import CampaignError
+from cosim.store.folder import MAX_PART_ROWS
+from cosim.store.tables import Batch
 
 BATCH_SECONDS = 0.25
 WORTH_WORKERS_SECONDS = 12  # workers take a few seconds to start

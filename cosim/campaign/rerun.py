@@ -5,20 +5,20 @@ from collections.abc import Callable, Collection
 from pathlib import Path
 
 from cosim.campaign.batch import Runner
-from cosim.campaign.errors import CampaignError
-from cosim.campaign.manifest import other_version
-from cosim.campaign.metrics import measure
-from cosim.campaign.results import Results, runs_of, stored_log
 from cosim.campaign.sameness import is_as_stored
-from cosim.engine.dice import Dice, Draw
-from cosim.engine.log import Event
-from cosim.engine.plug_ins import is_built_in
 from cosim.engine.simulation import Simulation, play_out
 from cosim.engine.uncertain import world_of_run
 from cosim.files.errors import InputError, Problem, suggest
 from cosim.files.text import read_bytes
 from cosim.files.values import parse_time_of_day
+from cosim.kernel.dice import Dice, Draw
+from cosim.kernel.log import Event
+from cosim.kernel.plug_ins import is_built_in
 from cosim.scenario.load import Scenario, load
+from cosim.statistics.metrics import measure
+from cosim.store.errors import CampaignError
+from cosim.store.manifest import other_version
+from cosim.store.results import Results, runs_of, stored_log
 
 
 class RunChanged(CampaignError):

@@ -6,10 +6,10 @@ from typing import Any
 
 import pandas as pd
 
-from cosim.campaign.metrics import LOSSES, measure, metrics_of
-from cosim.engine.log import Event
 from cosim.engine.simulation import Run
+from cosim.kernel.log import Event
 from cosim.scenario.setup import Setup
+from cosim.statistics.metrics import LOSSES, measure, metrics_of
 
 # The course of a run. Other kinds are left out, so that a later version may log more.
 _COURSE = {"outage", "fault", "overload", "alarm", "assessment", "operator_error", "command", "record", *LOSSES}

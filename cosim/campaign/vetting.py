@@ -5,9 +5,9 @@ import time
 import pandas as pd
 
 from cosim.campaign.batch import Runner
-from cosim.campaign.results import Results, runs_of, stored_log
 from cosim.campaign.sameness import is_as_stored
 from cosim.campaign.watchdog import Watchdog
+from cosim.store.results import Results, runs_of, stored_log
 
 FEWEST_FAILURES = 20
 FEWEST_REPEATS, MOST_REPEATS, REPEATS_S = 3, 30, 1.0

@@ -7,8 +7,8 @@ from typing import Any, NoReturn
 
 import typer
 
-from cosim.campaign.errors import CampaignError
 from cosim.files.errors import InputError, Problem
+from cosim.store.errors import CampaignError
 
 
 def finish(as_json: bool, command: Callable[..., int], *arguments: Any) -> NoReturn:

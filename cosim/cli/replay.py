@@ -5,9 +5,9 @@ from contextlib import redirect_stdout
 from pathlib import Path
 
 from cosim.campaign.rerun import chosen_variant
-from cosim.campaign.results import Results, runs_of
 from cosim.cli.outcome import print_json, warn
 from cosim.report.replay import write_replay
+from cosim.store.results import Results, runs_of
 
 
 def replay_command(folder: Path, run: int, variant: str | None, allow_code: bool, as_json: bool) -> int:

@@ -13,12 +13,7 @@ from rich.table import Table
 from rich.text import Text
 
 from cosim.analyses import layout
-from cosim.campaign import campaign, summary
-from cosim.campaign.folder import TRACEBACKS
-from cosim.campaign.results import Results, unseen_in
-from cosim.campaign.sums import with_bounds
-from cosim.campaign.sweeps import TOO_ROUGH, is_too_rough
-from cosim.campaign.unseen import remark
+from cosim.campaign import campaign
 from cosim.cli.assess import print_blocks
 from cosim.cli.outcome import print_json, warn
 from cosim.cli.progress import progress_bar
@@ -33,6 +28,12 @@ from cosim.report.wording import (
     telling_metrics,
 )
 from cosim.scenario.load import load
+from cosim.statistics import summary
+from cosim.statistics.sums import with_bounds
+from cosim.statistics.sweeps import TOO_ROUGH, is_too_rough
+from cosim.statistics.unseen import remark
+from cosim.store.folder import TRACEBACKS
+from cosim.store.results import Results, unseen_in
 
 
 @dataclass(frozen=True)

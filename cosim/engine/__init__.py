@@ -1,1 +1,1 @@
-"""One run: the clock, the Mesa model, protection, the event log and plug-ins."""
+"""One run: the plant, protection, outages and faults, and the model that puts them together."""

@@ -4,8 +4,8 @@ from typing import TYPE_CHECKING
 
 import mesa
 
-from cosim.engine.extension import Extension
 from cosim.engine.faults import Fault
+from cosim.kernel.extension import Extension
 
 if TYPE_CHECKING:
     from cosim.engine.simulation import Simulation

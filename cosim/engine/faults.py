@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from cosim.engine.clock import Phase
+from cosim.kernel.clock import Phase
 from cosim.scenario.keys.events import FAULT_SITES, FaultKind
 
 if TYPE_CHECKING:

@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from cosim.engine.clock import Phase
 from cosim.engine.outages import Failure
 from cosim.files.values import YEAR_S
 from cosim.grid.model import Bools
+from cosim.kernel.clock import Phase
 from cosim.scenario.keys.events import FAULT_SITES
 from cosim.scenario.script import Cue
 

@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from cosim.engine.clock import Phase
 from cosim.engine.hazards import Hazards
 from cosim.engine.outages import Failure
 from cosim.grid.model import Floats
+from cosim.kernel.clock import Phase
 from cosim.scenario.script import Cue, Sort
 
 if TYPE_CHECKING:

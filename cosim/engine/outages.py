@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from cosim.engine.clock import Phase
+from cosim.kernel.clock import Phase
 from cosim.scenario.script import Sort
 
 if TYPE_CHECKING:

@@ -2,9 +2,9 @@
 
 from collections.abc import Callable
 
-from cosim.engine.log import Log
-from cosim.grid.physics import Physics
-from cosim.grid.state import Change, State
+from cosim.grid.flow.physics import Physics
+from cosim.grid.flow.state import Change, State
+from cosim.kernel.log import Log
 
 
 class Plant:

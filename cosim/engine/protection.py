@@ -3,9 +3,9 @@
 from functools import partial
 from typing import TYPE_CHECKING
 
-from cosim.engine.clock import Phase, Timer
 from cosim.engine.faults import Fault
 from cosim.engine.relays import new_relays, urgency
+from cosim.kernel.clock import Phase, Timer
 from cosim.scenario.keys.events import FAULT_SITES
 
 if TYPE_CHECKING:

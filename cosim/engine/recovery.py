@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from cosim.engine.clock import Phase, Timer
+from cosim.grid.flow.state import Change
 from cosim.grid.model import Bools
-from cosim.grid.state import Change
+from cosim.kernel.clock import Phase, Timer
 
 if TYPE_CHECKING:
     from cosim.engine.simulation import Simulation

@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from cosim.engine.clock import Phase, Timer
+from cosim.grid.flow.state import State
 from cosim.grid.model import Floats
+from cosim.grid.planning.schedule import Schedule
 from cosim.grid.ratings import rating_mva
-from cosim.grid.schedule import Schedule
-from cosim.grid.state import State
+from cosim.kernel.clock import Phase, Timer
 from cosim.scenario.profile import Profile
 
 if TYPE_CHECKING:

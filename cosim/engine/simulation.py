@@ -8,18 +8,18 @@ from typing import Any, NamedTuple
 
 import mesa
 
-from cosim.engine.clock import Clock, Phase
-from cosim.engine.dice import Dice, Draw
 from cosim.engine.faults import Faults
 from cosim.engine.initiator import Initiator
-from cosim.engine.log import Event, Log
 from cosim.engine.outages import Outages
 from cosim.engine.plant import Plant
-from cosim.engine.plug_ins import blame
 from cosim.engine.protection import Protection
 from cosim.engine.recovery import Recovery
 from cosim.engine.scheduler import Scheduler
 from cosim.engine.world import World
+from cosim.kernel.clock import Clock, Phase
+from cosim.kernel.dice import Dice, Draw
+from cosim.kernel.log import Event, Log
+from cosim.kernel.plug_ins import blame
 from cosim.scenario.keys.delay import Delay
 
 

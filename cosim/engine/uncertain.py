@@ -1,7 +1,7 @@
 """A world for each run, where keys of the scenario are drawn anew for each."""
 
-from cosim.engine.dice import quantile_of
 from cosim.engine.world import Machinery, World
+from cosim.kernel.dice import quantile_of
 from cosim.scenario.load import Scenario
 
 

@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from cosim.engine import plug_ins
-from cosim.engine.dice import name_keys
 from cosim.files.errors import InputError, Problem
 from cosim.files.tree import fold
 from cosim.grid.model import Branches, Ints
-from cosim.grid.remedy import Planner
-from cosim.grid.schedule import Schedule
+from cosim.grid.planning.remedy import Planner
+from cosim.grid.planning.schedule import Schedule
+from cosim.kernel import plug_ins
+from cosim.kernel.dice import name_keys
 from cosim.scenario.case import Case
 from cosim.scenario.load import Scenario
 from cosim.scenario.setup import Setup

@@ -21,19 +21,19 @@ def read_case_file(path: Path) -> Grid:
         raise InputError(missing_file(path))
     match path.suffix.lower():
         case ".m":
-            from cosim.grid.formats.matpower import read_m
+            from cosim.grid.formats.matpower.reader import read_m
 
             return read_m(path)
         case ".mat":
-            from cosim.grid.formats.matpower import read_mat
+            from cosim.grid.formats.matpower.reader import read_mat
 
             return read_mat(path)
         case ".json":
-            from cosim.grid.formats.net_files import read_json
+            from cosim.grid.formats.pandapower.files import read_json
 
             return read_json(path)
         case ".xlsx":
-            from cosim.grid.formats.net_files import read_excel
+            from cosim.grid.formats.pandapower.files import read_excel
 
             return read_excel(path)
         case ".p" | ".pkl" | ".pickle":
@@ -43,7 +43,7 @@ def read_case_file(path: Path) -> Grid:
 
 
 def builtin_net(name: str) -> Any:
-    from cosim.grid.formats.bundled import bundled_names, bundled_net
+    from cosim.grid.formats.pandapower.bundled import bundled_names, bundled_net
 
     known = {known.casefold(): known for known in bundled_names()}
     if name.casefold() not in known:
@@ -56,6 +56,6 @@ def read_case(case: str) -> Grid:
     """A path, or the name of a built-in case."""
     if is_file_name(case):
         return read_case_file(Path(case).expanduser())
-    from cosim.grid.formats.net import from_net
+    from cosim.grid.formats.pandapower.net import from_net
 
     return from_net(builtin_net(case), case)

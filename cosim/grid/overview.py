@@ -7,13 +7,14 @@ from typing import Any
 import numpy as np
 
 from cosim.files.errors import InputError, Problem
-from cosim.grid import ratings, refusals
-from cosim.grid.dispatch import Dispatcher, cost_notes, refusing_failures
-from cosim.grid.island_flow import BALANCE_TOLERANCE_MW
+from cosim.grid import ratings
+from cosim.grid.flow.island_flow import BALANCE_TOLERANCE_MW
+from cosim.grid.flow.network import Network, SolverName
+from cosim.grid.flow.snapshot import Snapshot, solve_snapshot
 from cosim.grid.model import Bools, Floats, Grid
 from cosim.grid.names import Names
-from cosim.grid.network import Network, SolverName
-from cosim.grid.snapshot import Snapshot, solve_snapshot
+from cosim.grid.planning import refusals
+from cosim.grid.planning.dispatch import Dispatcher, cost_notes, refusing_failures
 
 
 def overview(

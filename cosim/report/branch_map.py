@@ -5,12 +5,12 @@ from collections.abc import Mapping
 import numpy as np
 from plotly.graph_objects import Figure
 
-from cosim.campaign.intervals import Estimate
 from cosim.grid.model import Floats
 from cosim.report.diagram import Diagram
 from cosim.report.plots import INTERVAL, blank_figure, literal
 from cosim.report.variants import Variant
 from cosim.report.wording import significant
+from cosim.statistics.intervals import Estimate
 
 WIDTHS = 8  # branches of one width share a trace, which keeps a large grid quick
 MOST_NAMED_BUSES = 60

@@ -6,8 +6,6 @@ from typing import NamedTuple
 
 from plotly.graph_objects import Figure
 
-from cosim.campaign.parts import Part, RunLog
-from cosim.campaign.results import Results
 from cosim.report.blocks import Block, Charts
 from cosim.report.section import Section
 from cosim.report.sections.advisor import Advisor
@@ -32,6 +30,8 @@ from cosim.report.sections.unsafe_actions import UnsafeActions
 from cosim.report.sections.worst_runs import WorstRuns
 from cosim.report.sections.yearly import Yearly
 from cosim.report.variants import are_few
+from cosim.statistics.parts import Part, RunLog
+from cosim.store.results import Results
 
 SECTIONS: tuple[type[Section], ...] = (
     Overview,

@@ -4,11 +4,11 @@ import numpy as np
 import pandas as pd
 from plotly.graph_objects import Figure
 
-from cosim.campaign.intervals import Estimate, Sample, mean_of
 from cosim.grid.model import Floats
 from cosim.report.plots import INTERVAL, Curve, blank_figure, draw_steps, log_axis
 from cosim.report.timeline import Timeline
 from cosim.report.variants import Variant
+from cosim.statistics.intervals import Estimate, Sample, mean_of
 
 
 class CumulativeCount:

@@ -4,13 +4,13 @@ from pathlib import Path
 
 from plotly.graph_objects import Figure
 
-from cosim.campaign.results import Results
 from cosim.files.errors import InputError, Problem
 from cosim.files.extras import extra
 from cosim.report.blocks import Charts
 from cosim.report.contents import gather
 from cosim.report.plots import literal
 from cosim.report.printing import redraw
+from cosim.store.results import Results
 
 FORMATS = (".svg", ".pdf", ".png")
 # Text stays text that can be edited and searched, and a user's $ starts no formula.

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from cosim.campaign.results import Results
 from cosim.report.page import caveats_of, templates
 from cosim.report.tables import mean_rows, run_rows
 from cosim.report.variants import MOST_POINTS
 from cosim.report.wording import campaign_finding, telling_metrics
+from cosim.store.results import Results
 
 
 def notebook_html(results: Results) -> str:

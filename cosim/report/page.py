@@ -7,10 +7,10 @@ from pathlib import Path
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from plotly.offline import get_plotlyjs
 
-from cosim.campaign import folder
-from cosim.campaign.results import Results
 from cosim.report.contents import Content, figures_in, gather
 from cosim.report.wording import campaign_finding, sentence
+from cosim.store import folder
+from cosim.store.results import Results
 
 MOST_CAVEATS = 12
 

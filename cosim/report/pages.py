@@ -3,11 +3,11 @@
 import warnings
 from pathlib import Path
 
-from cosim.campaign.errors import CampaignError
-from cosim.campaign.results import Results
 from cosim.files.errors import InputError
 from cosim.report.page import write_report
 from cosim.report.replay import write_worst_replays
+from cosim.store.errors import CampaignError
+from cosim.store.results import Results
 
 
 def write_after_campaign(results: Results) -> Path:

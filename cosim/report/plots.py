@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from plotly.graph_objects import Figure
 
-from cosim.campaign.intervals import Estimate
 from cosim.report.variants import Variant
 from cosim.report.wording import significant
+from cosim.statistics.intervals import Estimate
 
 _FONT = {"family": "system-ui, 'Segoe UI', Helvetica, Arial, sans-serif", "size": 13, "color": "#39434d"}
 _AXIS = {

@@ -4,11 +4,11 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from typing import Any, ClassVar
 
-from cosim.campaign.parts import Part, has_all_events
-from cosim.campaign.results import Results, unseen_in
 from cosim.grid.model import Floats
 from cosim.report.blocks import Block
 from cosim.report.variants import are_few, variants_of
+from cosim.statistics.parts import Part, has_all_events
+from cosim.store.results import Results, unseen_in
 
 
 class Section(ABC):

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from cosim.campaign.intervals import Estimate, Sample, mean_of, within
-from cosim.campaign.served_load import Stretch
 from cosim.grid.model import Floats
+from cosim.statistics.intervals import Estimate, Sample, mean_of, within
+from cosim.statistics.served_load import Stretch
 
 
 class ServedShare:

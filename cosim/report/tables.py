@@ -6,10 +6,10 @@ from typing import Any
 
 import pandas as pd
 
-from cosim.campaign.metrics import Metric
-from cosim.campaign.sums import with_bounds
 from cosim.report.blocks import Cell, Table, estimate_cell
 from cosim.report.variants import Variant
+from cosim.statistics.metrics import Metric
+from cosim.statistics.sums import with_bounds
 
 MOST_COLUMNS = 5
 Rows = dict[str, dict[str, Cell]]  # by the row's heading, then by variant

@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from cosim.campaign.metrics import METRICS, Metric, quantities_of
+from cosim.statistics.metrics import METRICS, Metric, quantities_of
 
 MEANING_OF_SPREADS = (
     "The intervals of the means are for the average over all values of the uncertain keys, and narrow with the runs. "

@@ -9,19 +9,19 @@ from pathlib import Path
 import numpy as np
 
 from cosim.files.errors import InputError
+from cosim.files.inputs import InputFile, Inputs
 from cosim.files.tree import Document
-from cosim.grid.base_case import BaseCase, ReactiveShortageError, as_given, least_cost
 from cosim.grid.cases import builtin_net, is_file_name, read_case_file
-from cosim.grid.dispatch import refusing_failures
-from cosim.grid.island_flow import Rules
+from cosim.grid.flow.island_flow import Rules
+from cosim.grid.flow.network import Network
+from cosim.grid.flow.physics import Physics
+from cosim.grid.flow.state import State
 from cosim.grid.model import Grid
 from cosim.grid.names import Names
-from cosim.grid.network import Network
-from cosim.grid.physics import Physics
+from cosim.grid.planning.base_case import BaseCase, ReactiveShortageError, as_given, least_cost
+from cosim.grid.planning.dispatch import refusing_failures
+from cosim.grid.planning.refusals import no_load
 from cosim.grid.ratings import loading_notes, rating_mva, with_ratings
-from cosim.grid.refusals import no_load
-from cosim.grid.state import State
-from cosim.scenario.inputs import InputFile, Inputs
 from cosim.scenario.keys.grid import GridKeys
 from cosim.scenario.rating_table import read_ratings
 from cosim.scenario.ratings import check_ratings, final_ratings, given_ratings
@@ -58,8 +58,8 @@ def placed(document: Document, *path: str | int) -> Iterator[None]:
 def read_grid(name: str, inputs: Inputs, document: Document) -> Grid:
     if name not in inputs.objects and (is_file_name(name) or inputs.stored is not None):
         return read_case_file(inputs.file(name, document.place("grid", "case")).path)
-    from cosim.grid.formats.net import from_net  # importing pandapower takes seconds
-    from cosim.grid.formats.net_files import net_to_json
+    from cosim.grid.formats.pandapower.files import net_to_json
+    from cosim.grid.formats.pandapower.net import from_net  # importing pandapower takes seconds
 
     with placed(document, "grid", "case"):
         net = inputs.objects[name] if name in inputs.objects else builtin_net(name)

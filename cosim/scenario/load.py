@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from cosim.files.errors import InputError, Problem, suggest
+from cosim.files.inputs import Inputs
 from cosim.files.schema import validated
 from cosim.files.text import read_bytes
 from cosim.files.tree import Branch, Document, Items, Place, as_tree
@@ -17,7 +18,6 @@ from cosim.scenario.builtin import find
 from cosim.scenario.case import placed
 from cosim.scenario.doubtful_values import doubtful_values
 from cosim.scenario.idle_keys import alike_variants, idle_keys
-from cosim.scenario.inputs import Inputs
 from cosim.scenario.keys.designs import Precision, Spread
 from cosim.scenario.keys.top import FORMAT, Campaign, ScenarioKeys, Settings
 from cosim.scenario.properties import read_property

@@ -4,13 +4,13 @@ from collections.abc import Iterator
 from functools import lru_cache
 
 from cosim.files.errors import InputError
+from cosim.files.inputs import InputFile, Inputs
 from cosim.files.tree import Document, fold
 from cosim.hra.alarm_handling import time_of_day_level
 from cosim.hra.cream import CPCS, FUNCTIONS
 from cosim.hra.error_models import counts, score_memberships
 from cosim.hra.fuzzy import strongest
 from cosim.scenario.builtin import builtin_procedures
-from cosim.scenario.inputs import InputFile, Inputs
 from cosim.scenario.keys.top import Settings
 from cosim.scenario.posts import Post
 from cosim.tasks.model import TaskModel

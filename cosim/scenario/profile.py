@@ -7,15 +7,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from cosim.files.errors import InputError
+from cosim.files.inputs import InputFile, Inputs
 from cosim.files.times import DAY_S
 from cosim.files.tree import Document, fold
 from cosim.files.values import LONGEST_S, format_duration, format_time_of_day
+from cosim.grid.flow.state import State
 from cosim.grid.model import Floats, Ints
-from cosim.grid.schedule import Plan
-from cosim.grid.state import State
+from cosim.grid.planning.schedule import Plan
 from cosim.scenario import rts
 from cosim.scenario.case import Case, base_case
-from cosim.scenario.inputs import InputFile, Inputs
 from cosim.scenario.keys.horizon import LoadKeys
 from cosim.scenario.keys.top import Settings
 from cosim.scenario.load_table.reader import Loads, read_loads

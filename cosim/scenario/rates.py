@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from cosim.files.errors import InputError
+from cosim.files.inputs import InputFile, Inputs
 from cosim.files.table import Table, read_table
 from cosim.files.tree import Document, fold
 from cosim.files.units import read_heading
@@ -21,7 +22,6 @@ from cosim.scenario.element_rows import (
     circuit_notes,
     unit_rows,
 )
-from cosim.scenario.inputs import InputFile, Inputs
 from cosim.scenario.keys.events import FAULT_SITES
 from cosim.scenario.keys.horizon import RampKeys, Rate, ReliabilityKeys
 from cosim.scenario.substations import Substations

@@ -7,13 +7,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from cosim.files.errors import InputError, suggest
+from cosim.files.inputs import InputFile
 from cosim.files.table import Table, read_table
 from cosim.files.units import read_heading, words
 from cosim.grid.model import Grid
 from cosim.grid.names import Names
 from cosim.grid.ratings import rating_mva
 from cosim.scenario.element_rows import BRANCH_COLUMNS, BRANCH_HEADER, Rows, branch_rows, circuit_notes
-from cosim.scenario.inputs import InputFile
 from cosim.scenario.keys.grid import Ratings
 
 _MVA = {"va": 1e-6, "kva": 1e-3, "mva": 1.0, "gva": 1e3}

@@ -3,8 +3,9 @@
 import numpy as np
 
 from cosim.files.errors import InputError
+from cosim.grid.flow.physics import Physics
+from cosim.grid.flow.state import State
 from cosim.grid.model import Bools, Floats, Grid
-from cosim.grid.physics import Physics
 from cosim.grid.ratings import (
     PLACEHOLDER_MVA,
     needed_after_any_outage_mva,
@@ -13,7 +14,6 @@ from cosim.grid.ratings import (
     unrated,
     with_ratings,
 )
-from cosim.grid.state import State
 from cosim.scenario.keys.grid import GridKeys, Ratings
 from cosim.scenario.rating_table import Rating
 

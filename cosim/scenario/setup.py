@@ -5,12 +5,12 @@ from copy import copy
 from dataclasses import dataclass
 
 from cosim.files.errors import InputError
+from cosim.files.inputs import Inputs
 from cosim.files.tree import Document
 from cosim.grid.model import Floats, Grid
 from cosim.grid.names import Names
-from cosim.grid.schedule import Plan
+from cosim.grid.planning.schedule import Plan
 from cosim.scenario.case import Case, base_overloads, prepare_case, read_grid
-from cosim.scenario.inputs import Inputs
 from cosim.scenario.keys.grid import GridKeys
 from cosim.scenario.keys.horizon import LoadKeys
 from cosim.scenario.keys.top import Settings

@@ -1,8 +1,8 @@
 """A manifest and parts, from logs that are written by hand."""
 
-from cosim.campaign.metrics import METRICS, measure
-from cosim.campaign.tables import EVENTS, runs_schema, table
-from cosim.engine.log import Event
+from cosim.kernel.log import Event
+from cosim.statistics.metrics import METRICS, measure
+from cosim.store.tables import EVENTS, runs_schema, table
 
 
 def manifest(*variants):

@@ -6,10 +6,10 @@ from scipy.stats import binomtest
 from support import two_lines
 
 import cosim
-from cosim.campaign.advice import COLUMNS, advised_alarms, advisor_estimates
-from cosim.campaign.tables import EVENTS, runs_schema, table
-from cosim.engine.log import Event
 from cosim.hra.advisory import Sequential, sequential
+from cosim.kernel.log import Event
+from cosim.statistics.advice import COLUMNS, advised_alarms, advisor_estimates
+from cosim.store.tables import EVENTS, runs_schema, table
 
 TRUE = {"night": Sequential(0.4, 0.7, 0.15), "day": Sequential(0.2, 0.1, 0.03)}
 SHARES = {"night": 0.25, "day": 0.75}

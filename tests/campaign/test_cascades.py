@@ -6,7 +6,7 @@ from scipy.stats import binomtest
 from support import DATA
 
 import cosim
-from cosim.campaign.cascades import critical_branches, distribution, propagation
+from cosim.statistics.cascades import critical_branches, distribution, propagation
 
 TREE = [
     event(1, "outage", "A", detail="branch"),

@@ -9,8 +9,8 @@ import pytest
 from support import command, two_lines, write_scenario
 
 import cosim
-from cosim.campaign.intervals import Sample, mean_of
-from cosim.campaign.tails import tails
+from cosim.statistics.intervals import Sample, mean_of
+from cosim.statistics.tails import tails
 
 ALONE = {"operator": {"cognition": "none"}}
 # Unattended, the trip comes a delay after 60 s and 130 - 100 × reserve MW is lost until 3,600 s.

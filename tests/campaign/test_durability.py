@@ -15,8 +15,8 @@ from filelock import FileLock
 from support import command, two_lines, write_scenario
 
 import cosim
-from cosim.campaign import folder
 from cosim.campaign.campaign import run_campaign
+from cosim.store import folder
 from cosim_agents import Cognition
 
 RUNS = 2600

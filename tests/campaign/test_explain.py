@@ -6,7 +6,7 @@ import pytest
 from support import DATA, command, feeders, play, two_lines, write_case
 
 import cosim
-from cosim.campaign.verdicts import judge
+from cosim.statistics.verdicts import judge
 from cosim_agents import Cognition, Risk
 
 OUTAGE = {"at": "1min", "outage": "1-2#1"}

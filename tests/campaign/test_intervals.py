@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from cosim.campaign import intervals
+from cosim.statistics import intervals
 
 
 def mean_of(values, confidence, scale):

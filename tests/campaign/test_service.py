@@ -5,8 +5,8 @@ import pytest
 from campaign.made_up import event, manifest, part
 
 import cosim
-from cosim.campaign.intervals import Sample, mean_of
-from cosim.campaign.service import availability
+from cosim.statistics.intervals import Sample, mean_of
+from cosim.statistics.service import availability
 
 MEANS = ["availability_percent", "energy_not_served_mwh", "interruptions"]
 LOG = [

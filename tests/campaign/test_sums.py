@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.stats import binomtest
 
-from cosim.campaign.sums import Ratio
+from cosim.statistics.sums import Ratio
 
 
 def estimate(amounts, members, weights):

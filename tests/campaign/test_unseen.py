@@ -9,9 +9,9 @@ from scipy import stats
 from support import DATA, command, two_lines, write_case, write_scenario
 
 import cosim
-from cosim.campaign.metrics import METRICS
-from cosim.campaign.unseen import CHANCES, LATE, unseen_by_variant
 from cosim.scenario.keys.delay import Delay
+from cosim.statistics.metrics import METRICS
+from cosim.statistics.unseen import CHANCES, LATE, unseen_by_variant
 from cosim_agents import Cognition, Parameters
 
 ENERGY = "energy_not_served_mwh"

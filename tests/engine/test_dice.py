@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from cosim.engine.dice import Dice, name_keys
+from cosim.kernel.dice import Dice, name_keys
 
 
 def test_a_draw_depends_on_its_key_and_not_on_what_else_was_drawn():

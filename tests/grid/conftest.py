@@ -1,7 +1,7 @@
 import pytest
 
 from cosim.grid.cases import read_case
-from cosim.grid.formats.matpower import read_m
+from cosim.grid.formats.matpower.reader import read_m
 
 
 @pytest.fixture(scope="session")

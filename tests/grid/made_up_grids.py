@@ -6,9 +6,9 @@ from unittest.mock import patch
 import numpy as np
 from support import DATA, world
 
-from cosim.campaign import metrics
 from cosim.engine.simulation import simulate
-from cosim.grid.formats.matpower import read_m
+from cosim.grid.formats.matpower.reader import read_m
+from cosim.statistics import metrics
 
 
 def from_tables(folder, bus, gen, branch, gencost=()):

@@ -6,14 +6,14 @@ import numpy as np
 from pytest import approx
 
 from cosim.grid import ratings
-from cosim.grid.base_case import as_given, least_cost
-from cosim.grid.island_flow import Rules
+from cosim.grid.flow.island_flow import Rules
+from cosim.grid.flow.network import Network
+from cosim.grid.flow.physics import Physics
+from cosim.grid.flow.state import Change
 from cosim.grid.names import Names
-from cosim.grid.network import Network
-from cosim.grid.physics import Physics
-from cosim.grid.picture import Picture
-from cosim.grid.remedy import Planner
-from cosim.grid.state import Change
+from cosim.grid.planning.base_case import as_given, least_cost
+from cosim.grid.planning.picture import Picture
+from cosim.grid.planning.remedy import Planner
 
 
 class Study:

@@ -4,10 +4,10 @@ from grid.support import assert_sound
 from pytest import approx
 
 from cosim.files.errors import InputError
-from cosim.grid.base_case import as_given, least_cost
 from cosim.grid.cases import read_case
-from cosim.grid.island_flow import Rules
-from cosim.grid.network import Network
+from cosim.grid.flow.island_flow import Rules
+from cosim.grid.flow.network import Network
+from cosim.grid.planning.base_case import as_given, least_cost
 
 LINE = [(1, 2, 0.05, 100)]
 

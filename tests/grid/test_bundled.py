@@ -6,8 +6,8 @@ import pytest
 from pytest import approx
 
 from cosim.files.errors import InputError
-from cosim.grid.formats.bundled import bundled_names, bundled_net
-from cosim.grid.formats.net import from_net
+from cosim.grid.formats.pandapower.bundled import bundled_names, bundled_net
+from cosim.grid.formats.pandapower.net import from_net
 
 pytestmark = pytest.mark.filterwarnings("ignore:::pandapower")
 

@@ -12,7 +12,7 @@ from pytest import approx
 from support import world
 
 from cosim.grid.cases import read_case
-from cosim.grid.formats.net import from_net
+from cosim.grid.formats.pandapower.net import from_net
 
 SOURCE = (1, 100, 0, 300, -300, 1, 500, 0)
 FLEXIBLE = (2, -50, -20, 0, -20, 1, 0, -50)

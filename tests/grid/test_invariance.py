@@ -13,9 +13,9 @@ from support import world
 
 from cosim.grid import ratings
 from cosim.grid.cases import read_case
-from cosim.grid.network import Network
+from cosim.grid.flow.network import Network
+from cosim.grid.flow.snapshot import solve_snapshot
 from cosim.grid.overview import overview
-from cosim.grid.snapshot import solve_snapshot
 
 STUDIES = {
     "ac": ({}, {}),

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from cosim.files.errors import InputError
-from cosim.grid.formats import matlab_expressions, matlab_tokens
-from cosim.grid.formats.matlab_statements import interpret
-from cosim.grid.formats.matpower_case import refuse_unreadable
+from cosim.grid.formats.matpower import matlab_expressions, matlab_tokens
+from cosim.grid.formats.matpower.case import refuse_unreadable
+from cosim.grid.formats.matpower.matlab_statements import interpret
 
 TABLE = "t = [1 2 3; 4 5 6];\n"
 

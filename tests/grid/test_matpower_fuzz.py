@@ -9,7 +9,7 @@ from scipy.io import savemat
 from scipy.sparse import csc_array
 
 from cosim.files.errors import InputError
-from cosim.grid.formats.matpower import read_m, read_mat
+from cosim.grid.formats.matpower.reader import read_m, read_mat
 
 pytestmark = pytest.mark.filterwarnings("error")
 

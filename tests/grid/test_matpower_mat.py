@@ -9,8 +9,8 @@ from scipy.io import savemat
 from scipy.sparse import csc_array
 
 from cosim.files.errors import InputError
-from cosim.grid.formats import matlab_layout
-from cosim.grid.formats.matpower import read_m, read_mat
+from cosim.grid.formats.matpower import matlab_layout
+from cosim.grid.formats.matpower.reader import read_m, read_mat
 
 TWO_LINES = {
     "version": "2",

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from cosim.files.errors import InputError
-from cosim.grid.formats import matpower_case
-from cosim.grid.formats.matpower import read_m
+from cosim.grid.formats.matpower import case as matpower_case
+from cosim.grid.formats.matpower.reader import read_m
 from cosim.grid.model import Cost
 
 CASE = """function mpc = sample

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from cosim.grid.formats.matpower import read_m
+from cosim.grid.formats.matpower.reader import read_m
 
 
 def flows(grid, voltage):

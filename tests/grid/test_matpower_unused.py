@@ -7,7 +7,7 @@ import pytest
 from support import DATA
 
 from cosim.files.errors import InputError
-from cosim.grid.formats.matpower import read_m
+from cosim.grid.formats.matpower.reader import read_m
 
 CASE = (DATA / "two_lines.m").read_text()
 FIRST_LINE = CASE.count("\n") + 1

@@ -2,7 +2,7 @@ import pytest
 
 from cosim.files.errors import InputError
 from cosim.grid.cases import builtin_net, is_file_name, read_case
-from cosim.grid.formats.net import from_net
+from cosim.grid.formats.pandapower.net import from_net
 from cosim.grid.names import Names
 
 

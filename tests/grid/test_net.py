@@ -14,8 +14,8 @@ from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import spsolve
 
 from cosim.files.errors import InputError
-from cosim.grid.formats.bundled import bundled_net
-from cosim.grid.formats.net import from_net
+from cosim.grid.formats.pandapower.bundled import bundled_net
+from cosim.grid.formats.pandapower.net import from_net
 from cosim.grid.model import MAX_BUSES
 
 pytestmark = pytest.mark.filterwarnings("ignore:::pandapower")

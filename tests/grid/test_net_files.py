@@ -17,10 +17,10 @@ from pytest import approx
 
 from cosim.files import workbook as workbooks
 from cosim.files.errors import InputError
-from cosim.grid.formats.bundled import bundled_net
-from cosim.grid.formats.matpower import read_m
-from cosim.grid.formats.net import from_net
-from cosim.grid.formats.net_files import net_to_json, read_excel, read_json
+from cosim.grid.formats.matpower.reader import read_m
+from cosim.grid.formats.pandapower.bundled import bundled_net
+from cosim.grid.formats.pandapower.files import net_to_json, read_excel, read_json
+from cosim.grid.formats.pandapower.net import from_net
 
 pytestmark = pytest.mark.filterwarnings("ignore:::pandapower")
 

@@ -10,8 +10,8 @@ from pytest import approx
 from cosim.cli.grid import show
 from cosim.files.errors import InputError
 from cosim.grid.cases import builtin_net, read_case
-from cosim.grid.formats.net import from_net
-from cosim.grid.formats.net_files import net_to_json
+from cosim.grid.formats.pandapower.files import net_to_json
+from cosim.grid.formats.pandapower.net import from_net
 from cosim.grid.overview import overview
 
 pytestmark = pytest.mark.filterwarnings("ignore:::pandapower")

@@ -8,10 +8,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
 
-from cosim.grid.balance import share
 from cosim.grid.cache import CACHE, Cache
 from cosim.grid.cases import read_case
-from cosim.grid.state import Change, Effect
+from cosim.grid.flow.balance import share
+from cosim.grid.flow.state import Change, Effect
 
 both_flows = pytest.mark.parametrize("ac", [True, False], ids=["ac", "dc"])
 outage_sequences = st.lists(st.integers(0, 37), min_size=1, max_size=16, unique=True)

@@ -9,13 +9,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
 
-from cosim.grid.base_case import least_cost
 from cosim.grid.cases import read_case
-from cosim.grid.island_flow import Rules
+from cosim.grid.flow.island_flow import Rules
+from cosim.grid.flow.network import Network
+from cosim.grid.flow.state import Change
 from cosim.grid.model import branch_names, unit_names
-from cosim.grid.network import Network
 from cosim.grid.overview import overview
-from cosim.grid.state import Change
+from cosim.grid.planning.base_case import least_cost
 
 
 def reordered(table, order):

@@ -13,8 +13,8 @@ from support import two_lines, world
 
 from cosim.engine.simulation import simulate
 from cosim.files.errors import InputError
-from cosim.grid.lp import Programme, ProgrammeError
-from cosim.grid.newton import newton
+from cosim.grid.flow.newton import newton
+from cosim.grid.planning.lp import Programme, ProgrammeError
 
 Status = highspy.HighsModelStatus
 

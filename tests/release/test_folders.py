@@ -8,7 +8,7 @@ import pytest
 from support import DATA, command
 
 import cosim
-from cosim.campaign import metrics
+from cosim.statistics import metrics
 
 RELEASE = DATA / "release_0.1"
 UNCHANGED = ["plain", "swept", "weighted", "plug_in", "half_finished"]

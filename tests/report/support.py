@@ -4,13 +4,13 @@ import json
 from html.parser import HTMLParser
 from typing import NamedTuple
 
-from cosim.campaign import folder as layout
-from cosim.campaign.metrics import METRICS, measure
-from cosim.campaign.results import Results
-from cosim.campaign.tables import EVENTS, runs_schema, table
-from cosim.engine.log import Event
 from cosim.files.values import parse_duration
+from cosim.kernel.log import Event
 from cosim.report.contents import figures_in, gather
+from cosim.statistics.metrics import METRICS, measure
+from cosim.store import folder as layout
+from cosim.store.results import Results
+from cosim.store.tables import EVENTS, runs_schema, table
 
 HOSTILE = ["<script>console.error(1)</script>", "<b>x</b>", "</script><!--", "%{x}", '&amp; $a$ "q" {{ 1 }}']
 

@@ -6,9 +6,9 @@ from report.support import Run, figures_of, lines, loss
 from scipy.stats import binomtest
 
 import cosim
-from cosim.campaign.intervals import Sample, mean_of
 from cosim.report.contents import gather
 from cosim.report.timeline import MOST_STEPS
+from cosim.statistics.intervals import Sample, mean_of
 
 CHANCE_OF_TRIP = {"best": 0.014, "worst": 0.672, "perfect": 0.0, "unattended": 1.0}
 

@@ -193,10 +193,10 @@ def test_no_stored_runs(made_up):
 def test_no_model_or_agent_is_imported(two_lines):
     script = (
         "import pathlib, sys\n"
-        "from cosim.campaign.results import Results\n"
+        "from cosim.store.results import Results\n"
         "from cosim.report.page import render\n"
         "render(Results(pathlib.Path(sys.argv[1])))\n"
-        "print(*{'mesa', 'cosim_agents', 'cosim.engine.simulation', 'cosim.engine.plug_ins'} & set(sys.modules))"
+        "print(*{'mesa', 'cosim_agents', 'cosim.engine.simulation', 'cosim.kernel.plug_ins'} & set(sys.modules))"
     )
     done = subprocess.run([sys.executable, "-c", script, two_lines.folder], capture_output=True, text=True, check=True)
     assert done.stdout.split() == []

@@ -11,11 +11,11 @@ from report.test_browser import CHROMIUM, FLAGS
 from support import two_lines, write_case
 
 import cosim
-from cosim.campaign.results import runs_of
 from cosim.cli.replay import replay_command
 from cosim.report import replay
 from cosim.report.replay import replay_path, write_replay, write_worst_replays
 from cosim.report.replay.frames import OPEN
+from cosim.store.results import runs_of
 
 OUTAGE = {"at": "1min", "outage": "1-2#1"}
 MARKUP = HOSTILE[2] + HOSTILE[0]

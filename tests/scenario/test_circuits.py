@@ -12,7 +12,7 @@ from support import play, story
 
 import cosim
 from cosim.files.errors import InputError
-from cosim.grid.formats.net import from_net
+from cosim.grid.formats.pandapower.net import from_net
 from cosim.grid.names import Names
 from cosim.grid.overview import overview
 from cosim.scenario.load import load

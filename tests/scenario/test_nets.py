@@ -9,9 +9,9 @@ from grid.support import Study
 from pytest import approx
 
 import cosim
-from cosim.grid.formats.net import from_net
+from cosim.grid.flow.state import Change
+from cosim.grid.formats.pandapower.net import from_net
 from cosim.grid.overview import overview
-from cosim.grid.state import Change
 from cosim.scenario.load import load
 
 pytestmark = pytest.mark.filterwarnings("ignore:::pandapower", "ignore::cosim.InputWarning")

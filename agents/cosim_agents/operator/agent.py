@@ -8,9 +8,9 @@ from typing import Any
 import simpy
 
 from cosim.engine.agent import Agent
-from cosim.engine.clock import Phase, Process
 from cosim.engine.simulation import Simulation
 from cosim.hra.error_models import given_an_error
+from cosim.kernel.clock import Phase, Process
 from cosim_agents.operator.cognition import Risk
 from cosim_agents.operator.handling import handle
 from cosim_agents.operator.mind import Mind

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import ClassVar, Literal, NamedTuple
 
-from cosim.engine.extension import Extension
+from cosim.kernel.extension import Extension
 from cosim_agents.operator.situation import Situation
 
 Consequence = Literal["missed", "wrong_branch", "delay", "wrong_priority", "inadequate_plan", "wrong_object"]

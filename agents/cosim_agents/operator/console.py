@@ -2,9 +2,9 @@
 
 from typing import TYPE_CHECKING, Any
 
-from cosim.engine.clock import Process
 from cosim.files.errors import InputError, suggest
-from cosim.grid.remedy import Remedy
+from cosim.grid.planning.remedy import Remedy
+from cosim.kernel.clock import Process
 from cosim.tasks.model import TaskModel
 from cosim_agents.operator import handling
 from cosim_agents.operator.room import Case, Work

@@ -2,10 +2,10 @@
 
 from typing import TYPE_CHECKING
 
-from cosim.engine.clock import Process
-from cosim.grid.remedy import Remedy
-from cosim.grid.state import Change
+from cosim.grid.flow.state import Change
+from cosim.grid.planning.remedy import Remedy
 from cosim.hra.error_models import given_an_error
+from cosim.kernel.clock import Process
 from cosim_agents.operator import mistakes
 from cosim_agents.operator.cognition import Plan, Risk
 from cosim_agents.operator.room import Case, Work

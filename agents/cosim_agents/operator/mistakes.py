@@ -3,8 +3,8 @@
 import numpy as np
 
 from cosim.engine.simulation import Simulation
-from cosim.grid.picture import Picture
-from cosim.grid.state import Change
+from cosim.grid.flow.state import Change
+from cosim.grid.planning.picture import Picture
 from cosim_agents.scada.pictures import altered
 
 

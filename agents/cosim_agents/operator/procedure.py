@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING, Annotated
 from pydantic import Field
 
 import cosim_agents
-from cosim.engine.clock import Process
-from cosim.engine.extension import Files
 from cosim.files.errors import InputError, suggest
 from cosim.files.values import Name, Word
 from cosim.hra import error_models
 from cosim.hra.cream import FUNCTIONS, Function
+from cosim.kernel.clock import Process
+from cosim.kernel.extension import Files
 from cosim.scenario.builtin import builtin_procedures
 from cosim.tasks import saturation
 from cosim.tasks.person import Conditions, Person

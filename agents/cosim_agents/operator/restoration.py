@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import simpy
 
-from cosim.engine.clock import Phase
-from cosim.grid.restoration import Study
-from cosim.grid.state import Change
+from cosim.grid.flow.state import Change
+from cosim.grid.planning.restoration import Study
+from cosim.kernel.clock import Phase
 
 if TYPE_CHECKING:
     from cosim_agents.operator.agent import Operator

@@ -4,8 +4,8 @@ import math
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
-from cosim.engine.clock import Phase, Timer
 from cosim.engine.simulation import Simulation
+from cosim.kernel.clock import Phase, Timer
 from cosim_agents.operator.situation import Situation
 from cosim_agents.scada.mtu import Alarm
 

@@ -2,7 +2,7 @@
 
 from cosim.engine.agent import Agent
 from cosim.engine.faults import Fault
-from cosim.grid.state import Change
+from cosim.grid.flow.state import Change
 
 
 class Breakers(Agent):

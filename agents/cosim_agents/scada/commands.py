@@ -7,8 +7,8 @@ import simpy
 
 from cosim.engine.faults import Fault
 from cosim.engine.simulation import Simulation
+from cosim.grid.flow.state import Change
 from cosim.grid.model import Floats
-from cosim.grid.state import Change
 from cosim.scenario.substations import Substations
 
 

@@ -6,9 +6,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from cosim.engine.clock import Phase, Process
 from cosim.engine.simulation import Simulation
-from cosim.grid.state import Change
+from cosim.grid.flow.state import Change
+from cosim.kernel.clock import Phase, Process
 from cosim_agents.scada.commands import Command
 
 STEP_S, MOST_STEPS = 20, 10

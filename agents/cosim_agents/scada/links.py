@@ -6,9 +6,9 @@ import numpy as np
 import simpy
 
 from cosim.engine.agent import Agent
-from cosim.engine.clock import Phase
 from cosim.engine.simulation import Simulation
-from cosim.grid.picture import Picture
+from cosim.grid.planning.picture import Picture
+from cosim.kernel.clock import Phase
 from cosim_agents.scada.commands import Command, addressees, without
 
 

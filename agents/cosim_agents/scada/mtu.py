@@ -10,8 +10,8 @@ import simpy
 from cosim.engine.agent import Agent
 from cosim.engine.relays import new_relays, urgency
 from cosim.engine.simulation import Simulation
-from cosim.grid.picture import Picture
-from cosim.grid.state import Change
+from cosim.grid.flow.state import Change
+from cosim.grid.planning.picture import Picture
 from cosim_agents.scada.commands import Command
 from cosim_agents.scada.pictures import with_stale
 

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from cosim.grid.picture import Picture
-from cosim.grid.state import overloads
-from cosim.grid.topology import Topology
+from cosim.grid.flow.state import overloads
+from cosim.grid.flow.topology import Topology
+from cosim.grid.planning.picture import Picture
 from cosim.scenario.substations import Substations
 
 _serials = count(-1, -1)  # true states count upwards

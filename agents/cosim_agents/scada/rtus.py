@@ -6,9 +6,9 @@ import numpy as np
 import simpy
 
 from cosim.engine.agent import Agent
-from cosim.engine.clock import Phase, Timer
 from cosim.engine.faults import Fault
 from cosim.engine.simulation import Simulation
+from cosim.kernel.clock import Phase, Timer
 from cosim_agents.scada.commands import Command, without
 from cosim_agents.scada.governors import Governors
 

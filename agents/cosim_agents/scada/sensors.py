@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from cosim.engine.agent import Agent
 from cosim.engine.faults import Fault
 from cosim.engine.simulation import Simulation
-from cosim.grid.picture import Picture
+from cosim.grid.planning.picture import Picture
 from cosim_agents.scada.pictures import altered
 
 _MEASURED = ("from_mva", "to_mva", "loading_percent")

@@ -6,9 +6,9 @@ import warnings
 from collections.abc import Callable
 from pathlib import Path
 
-from cosim.campaign.folder import REPLAYS
-from cosim.campaign.results import Results, runs_of
 from cosim.files.values import parse_duration
+from cosim.store.folder import REPLAYS
+from cosim.store.results import Results, runs_of
 
 MOST_VARIANTS = 8
 LONGEST_S = 7 * 86400

@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from cosim.engine.simulation import Simulation
+from cosim.grid.flow.state import State
 from cosim.grid.model import Floats
-from cosim.grid.picture import Picture
-from cosim.grid.state import State
+from cosim.grid.planning.picture import Picture
 
 OPEN = -1  # in place of a loading
 AFTERMATH_S = 60  # for this long after an event every change is kept, so that the picture is seen to catch up

@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 
-from cosim.campaign import story
-from cosim.engine.log import Event
+from cosim.kernel.log import Event
 from cosim.report.blocks import Table
 from cosim.report.contents import Content
 from cosim.report.page import page
 from cosim.report.wording import sentence
+from cosim.statistics import story
 
 MOST_EVENTS = 5000
 

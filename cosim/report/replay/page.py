@@ -8,16 +8,16 @@ from typing import Any
 import numpy as np
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from cosim.campaign import story
-from cosim.campaign.folder import write_atomically
 from cosim.campaign.rerun import Rerun, RunChanged
-from cosim.campaign.results import Results
-from cosim.engine.log import Event
 from cosim.engine.simulation import Simulation
 from cosim.hra.cream import CPCS
+from cosim.kernel.log import Event
 from cosim.report.diagram import Diagram, diagram_of
 from cosim.report.replay.frames import Recorder
 from cosim.report.replay.log_page import log_page
+from cosim.statistics import story
+from cosim.store.folder import write_atomically
+from cosim.store.results import Results
 
 _SCRIPTS = ("film.js", "drawing.js", "viewport.js", "panels.js", "player.js")
 

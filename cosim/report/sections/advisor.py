@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator
 
-from cosim.campaign.advice import AdvisorEstimates
-from cosim.campaign.parts import Part
-from cosim.campaign.results import Results
-from cosim.campaign.sums import with_bounds
 from cosim.report.blocks import Block, Cell, Text, estimate_cell
 from cosim.report.section import Section
 from cosim.report.tables import Rows, by_variants
+from cosim.statistics.advice import AdvisorEstimates
+from cosim.statistics.parts import Part
+from cosim.statistics.sums import with_bounds
+from cosim.store.results import Results
 
 _LABELS = {
     "share": "Share of all alarms",

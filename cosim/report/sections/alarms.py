@@ -4,14 +4,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from cosim.campaign.parts import Part
-from cosim.campaign.results import Results
-from cosim.campaign.sums import Mean
 from cosim.report.blocks import Block, Chart, Charts, estimate_cell
 from cosim.report.cumulative import CumulativeCount, count_figure
 from cosim.report.section import Section, weights_of
 from cosim.report.tables import by_variants
 from cosim.report.timeline import MOST_STEPS, Timeline
+from cosim.statistics.parts import Part
+from cosim.statistics.sums import Mean
+from cosim.store.results import Results
 
 
 class Alarms(Section):

@@ -4,10 +4,6 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from cosim.campaign.cascades import CriticalBranches
-from cosim.campaign.intervals import Estimate
-from cosim.campaign.parts import Part, has_all_events
-from cosim.campaign.results import Results
 from cosim.files.errors import InputError
 from cosim.report.blocks import Block, Chart, Charts, Text
 from cosim.report.branch_map import MOST_NAMED_BUSES, branch_map
@@ -15,6 +11,10 @@ from cosim.report.diagram import Diagram, stored_diagram
 from cosim.report.section import Section
 from cosim.report.tables import by_variants, estimate_rows, highest
 from cosim.report.wording import significant
+from cosim.statistics.cascades import CriticalBranches
+from cosim.statistics.intervals import Estimate
+from cosim.statistics.parts import Part, has_all_events
+from cosim.store.results import Results
 
 MOST_BRANCHES = 8
 MOST_MAPS = 6

@@ -4,12 +4,12 @@ import json
 from collections.abc import Iterator
 from typing import Any
 
-from cosim.campaign.folder import EXPLANATION
-from cosim.campaign.parts import Part
-from cosim.campaign.results import Results
 from cosim.report.blocks import Block, Cell, Table, Text
 from cosim.report.section import Section
 from cosim.report.wording import sentence
+from cosim.statistics.parts import Part
+from cosim.store.folder import EXPLANATION
+from cosim.store.results import Results
 
 MOST_CAUSES = 10
 _HOW = "run cosim explain DIR, and then cosim report DIR, where DIR is this page's folder."

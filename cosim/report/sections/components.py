@@ -4,14 +4,14 @@ from collections.abc import Iterator
 
 from plotly.graph_objects import Figure
 
-from cosim.campaign.metrics import LOSSES
-from cosim.campaign.parts import Part, has_all_events
-from cosim.campaign.results import Results
 from cosim.report.blocks import Block, Chart, Charts, Text
 from cosim.report.cumulative import CumulativeCount, count_figure
 from cosim.report.section import Section, weights_of
 from cosim.report.timeline import MOST_STEPS, Timeline
 from cosim.report.variants import Variant
+from cosim.statistics.metrics import LOSSES
+from cosim.statistics.parts import Part, has_all_events
+from cosim.store.results import Results
 
 
 class Components(Section):

@@ -7,10 +7,6 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from cosim.campaign.intervals import EXACTLY_ZERO, UNKNOWN, Estimate
-from cosim.campaign.parts import Part
-from cosim.campaign.results import Results
-from cosim.campaign.sums import Ratio
 from cosim.grid.model import Floats
 from cosim.hra.cream import CPCS, REDUCES
 from cosim.report.blocks import Block, Chart, Charts, estimate_cell
@@ -20,6 +16,10 @@ from cosim.report.tables import Rows, by_variants
 from cosim.report.timeline import Timeline
 from cosim.report.variants import Variant
 from cosim.report.wording import sentence
+from cosim.statistics.intervals import EXACTLY_ZERO, UNKNOWN, Estimate
+from cosim.statistics.parts import Part
+from cosim.statistics.sums import Ratio
+from cosim.store.results import Results
 
 MOST_STRETCHES = 24
 _CFP = "cfp"

@@ -6,13 +6,13 @@ from functools import cache, partial
 import numpy as np
 import pandas as pd
 
-from cosim.campaign.results import Results, runs_of, unseen_in
-from cosim.campaign.summary import mean_of_metric, scale_of
 from cosim.report.blocks import Block, Chart, Charts
 from cosim.report.plots import INTERVAL, Curve, blank_figure, draw_steps, log_axis
 from cosim.report.section import Section
 from cosim.report.variants import Variant
 from cosim.report.wording import chief_losses, heading
+from cosim.statistics.summary import mean_of_metric, scale_of
+from cosim.store.results import Results, runs_of, unseen_in
 
 FEWEST_RUNS = 10
 LOOKS = 40

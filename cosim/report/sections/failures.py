@@ -4,11 +4,11 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from cosim.campaign.parts import Part
-from cosim.campaign.results import Results
 from cosim.report.blocks import Block, Cell, Table, Text
 from cosim.report.section import Section
 from cosim.report.variants import MOST_POINTS
+from cosim.statistics.parts import Part
+from cosim.store.results import Results
 
 # Errors may quote a value, and so differ in every run.
 MOST_GROUPS = 20

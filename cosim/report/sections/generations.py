@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 
-from cosim.campaign.cascades import Propagation
-from cosim.campaign.parts import Part
-from cosim.campaign.results import Results
 from cosim.report.blocks import Block, Text
 from cosim.report.section import Section
 from cosim.report.tables import by_variants, estimate_rows
+from cosim.statistics.cascades import Propagation
+from cosim.statistics.parts import Part
+from cosim.store.results import Results
 
 MOST_GENERATIONS = 8
 

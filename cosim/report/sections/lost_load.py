@@ -4,15 +4,15 @@ from collections.abc import Iterator
 
 from plotly.graph_objects import Figure
 
-from cosim.campaign.cascades import Distribution
-from cosim.campaign.intervals import Estimate
-from cosim.campaign.parts import Part
-from cosim.campaign.results import Results
 from cosim.report.blocks import Block, Cell, Chart, Charts, Table, Text, estimate_cell
 from cosim.report.plots import Curve, blank_figure, draw_steps, log_axis
 from cosim.report.section import Section
 from cosim.report.variants import Variant
 from cosim.report.wording import significant
+from cosim.statistics.cascades import Distribution
+from cosim.statistics.intervals import Estimate
+from cosim.statistics.parts import Part
+from cosim.store.results import Results
 
 _CHANCE = " or more: %{y:.3~g}<br>%{customdata[0]:.3~g} to %{customdata[1]:.3~g}"
 

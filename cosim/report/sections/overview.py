@@ -2,15 +2,15 @@
 
 from collections.abc import Iterator
 
-from cosim.campaign.metrics import metrics_of
-from cosim.campaign.parts import Part, has_all_events
-from cosim.campaign.results import Results, unseen_in
-from cosim.campaign.unseen import remark
 from cosim.report.blocks import Block, Text
 from cosim.report.section import Section
 from cosim.report.tables import by_variants, differences, mean_rows, run_rows
 from cosim.report.variants import MOST_POINTS, are_few
 from cosim.report.wording import telling_metrics
+from cosim.statistics.metrics import metrics_of
+from cosim.statistics.parts import Part, has_all_events
+from cosim.statistics.unseen import remark
+from cosim.store.results import Results, unseen_in
 
 
 class Overview(Section):

@@ -4,9 +4,6 @@ from collections.abc import Iterator
 
 from plotly.graph_objects import Figure
 
-from cosim.campaign.parts import Part, by_variant
-from cosim.campaign.results import Results
-from cosim.campaign.served_load import LOAD_KINDS, stretches
 from cosim.report.blocks import Block, Chart, Charts
 from cosim.report.plots import Curve, blank_figure, draw_steps, log_axis
 from cosim.report.section import Section, weights_of
@@ -15,6 +12,9 @@ from cosim.report.tables import by_variants, differences, mean_rows
 from cosim.report.timeline import MOST_STEPS, Timeline
 from cosim.report.variants import Variant
 from cosim.report.wording import telling_metrics
+from cosim.statistics.parts import Part, by_variant
+from cosim.statistics.served_load import LOAD_KINDS, stretches
+from cosim.store.results import Results
 
 
 class Resilience(Section):

@@ -5,16 +5,16 @@ from typing import Any
 
 import pandas as pd
 
-from cosim.campaign.intervals import Estimate
-from cosim.campaign.results import Results
-from cosim.campaign.sums import with_bounds
-from cosim.campaign.sweeps import TOO_ROUGH, is_too_rough
 from cosim.files.errors import InputError
 from cosim.report.blocks import Block, Cell, Chart, Charts, Table, Text, estimate_cell
 from cosim.report.plots import INTERVAL, Curve, blank_figure, draw_points, literal
 from cosim.report.section import Section
 from cosim.report.variants import styled
 from cosim.report.wording import chief_losses, figures, heading, sentence
+from cosim.statistics.intervals import Estimate
+from cosim.statistics.sums import with_bounds
+from cosim.statistics.sweeps import TOO_ROUGH, is_too_rough
+from cosim.store.results import Results
 
 _INDICES = {
     "sobol": {"total": "Total", "first_order": "First order"},

@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 
-from cosim.campaign.parts import Part
-from cosim.campaign.results import Results
-from cosim.campaign.service import Availability
 from cosim.report.blocks import Block, Text
 from cosim.report.section import Section
 from cosim.report.tables import by_variants, estimate_rows, highest
+from cosim.statistics.parts import Part
+from cosim.statistics.service import Availability
+from cosim.store.results import Results
 
 MOST_SUBSTATIONS = 10
 

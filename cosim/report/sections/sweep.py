@@ -8,16 +8,16 @@ from typing import Any
 import pandas as pd
 from plotly.graph_objects import Figure
 
-from cosim.campaign.intervals import Estimate
-from cosim.campaign.metrics import quantities_of
-from cosim.campaign.results import Results
-from cosim.campaign.sweeps import by_point
 from cosim.files.values import parse_duration
 from cosim.report.blocks import Block, Chart, Charts, Text
 from cosim.report.plots import INTERVAL, MOST_BARS, Curve, blank_figure, draw_points, literal, log_axis
 from cosim.report.section import Section
 from cosim.report.variants import Variant, styled
 from cosim.report.wording import chief_losses, time_unit
+from cosim.statistics.intervals import Estimate
+from cosim.statistics.metrics import quantities_of
+from cosim.statistics.sweeps import by_point
+from cosim.store.results import Results
 
 MOST_CURVES = 8
 MOST_DOTS = 1000

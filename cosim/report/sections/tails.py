@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 
-from cosim.campaign.results import Results
-from cosim.campaign.sums import with_bounds
 from cosim.report.blocks import Block, estimate_cell
 from cosim.report.section import Section
 from cosim.report.tables import Rows, by_variants
 from cosim.report.wording import chief_losses, heading
+from cosim.statistics.sums import with_bounds
+from cosim.store.results import Results
 
 
 class Tails(Section):

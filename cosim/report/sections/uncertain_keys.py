@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 from typing import Any
 
-from cosim.campaign.results import Results
-from cosim.campaign.sums import with_bounds
 from cosim.report.blocks import Block, Cell, Table, Text, estimate_cell
 from cosim.report.section import Section
 from cosim.report.variants import Variant
 from cosim.report.wording import MEANING_OF_SPREADS, chief_losses, heading
+from cosim.statistics.sums import with_bounds
+from cosim.store.results import Results
 
 
 class UncertainKeys(Section):

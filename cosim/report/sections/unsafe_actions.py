@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 
-from cosim.campaign.control_actions import ControlActions
-from cosim.campaign.parts import Part
-from cosim.campaign.results import Results
 from cosim.report.blocks import Block, Cell, Table, Text, estimate_cell
 from cosim.report.section import Section
 from cosim.report.wording import sentence
+from cosim.statistics.control_actions import ControlActions
+from cosim.statistics.parts import Part
+from cosim.store.results import Results
 
 
 class UnsafeActions(Section):

@@ -4,12 +4,12 @@ import shlex
 from collections.abc import Iterator
 from urllib.parse import quote
 
-from cosim.campaign.results import Results, runs_of
 from cosim.report.blocks import Block, Cell, Table
 from cosim.report.replay import replay_path, worst_runs
 from cosim.report.section import Section
 from cosim.report.variants import Variant
 from cosim.report.wording import heading, significant
+from cosim.store.results import Results, runs_of
 
 _LOSSES = ["energy_not_served_mwh", "components_lost"]
 _SHOWN = [*_LOSSES, "alarms", "operator_errors"]

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 
-from cosim.campaign.results import Results
 from cosim.files.values import YEAR_S
 from cosim.report.blocks import Block, estimate_cell
 from cosim.report.section import Section
 from cosim.report.tables import Rows, by_variants
+from cosim.store.results import Results
 
 # The Reliability Test System's year has 52 weeks. A shorter run would pass off a season as the whole year.
 SHORTEST_S = 364 * 86400

@@ -7,9 +7,9 @@ from functools import partial
 
 import numpy as np
 
+from cosim.files.inputs import InputFile
 from cosim.files.table import Table, as_text, header_word, read_table
 from cosim.grid.model import Floats, Ints
-from cosim.scenario.inputs import InputFile
 from cosim.scenario.keys.horizon import LoadKeys
 from cosim.scenario.load_table.columns import (
     WHOLE_GRID,

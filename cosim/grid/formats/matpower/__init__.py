@@ -1,0 +1,1 @@
+"""MATPOWER's cases, as .m or .mat files."""

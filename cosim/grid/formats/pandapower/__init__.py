@@ -1,0 +1,1 @@
+"""pandapower's nets: objects, files, and those that come with it."""

@@ -1,0 +1,1 @@
+"""Dispatch, remedies and restoration: a picture becomes actions."""

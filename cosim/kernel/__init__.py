@@ -1,0 +1,1 @@
+"""The clock, the log, the dice, components, and finding plug-ins. It knows nothing of grids or people."""

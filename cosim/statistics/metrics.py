@@ -1,0 +1,98 @@
+"""A run's metrics, computed from its event log and nothing else."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from cosim.kernel.log import Event
+from cosim.statistics.served_load import resilience, stretches
+
+
+class Metric(NamedTuple):
+    label: str
+    unit: str = ""  # none for a count
+    untroubled: float = 0  # its value in a run where nothing happens; it only ever departs to one side
+    of_recovery: bool = False  # it says little unless the scenario has restoration
+
+    @property
+    def heading(self) -> str:
+        return self.label[:1].upper() + self.label[1:] + (f", {self.unit}" if self.unit else "")
+
+
+METRICS = {
+    "components_lost": Metric("components lost"),
+    "cascade_trips": Metric("cascade trips"),
+    "scada_failures": Metric("SCADA failures"),
+    "alarms": Metric("alarms"),
+    "operator_errors": Metric("operator errors"),
+    "max_load_lost_mw": Metric("most load lost", "MW"),
+    "energy_not_served_mwh": Metric("energy not served", "MWh"),
+    "energy_shed_by_operator_mwh": Metric("energy shed by the operator", "MWh"),
+    "overloads_at_end": Metric("overloads standing at the end"),
+    "max_branches_out": Metric("most branches out", of_recovery=True),
+    "load_loss_hours": Metric("time with lost load", "h", of_recovery=True),
+    "load_loss_events": Metric("losses of load", of_recovery=True),
+    "min_served_percent": Metric("least load served", "%", 100, of_recovery=True),
+    "time_to_lowest_s": Metric("time to the lowest point", "s", of_recovery=True),
+    "time_to_recover_s": Metric("time to recover", "s", of_recovery=True),
+    "area_lost_hours": Metric("area lost", "h", of_recovery=True),
+    "load_lost_at_end_mw": Metric("load still lost at the end", "MW", of_recovery=True),
+}
+# Those of a folder whose manifest lists none. A new metric goes at the end above.
+FIRST_METRICS = tuple(METRICS)[:17]
+
+# The kinds of event by which a component is lost, initiating outages aside.
+LOSSES = ("trip", "branch_dead", "unit_trip", "bus_dead")
+_COUNTED = {"alarm": "alarms", "fault": "scada_failures", "operator_error": "operator_errors"}
+CHANCY = ("assessment", "handover")  # the kinds of event whose value is the chance of an error
+
+
+def metrics_of(manifest: dict[str, Any]) -> dict[str, Metric]:
+    """Those that a folder holds. It lacks later ones, and any whose name one of its properties has."""
+    return {name: METRICS[name] for name in manifest.get("metrics", FIRST_METRICS) if name in METRICS}
+
+
+def quantities_of(manifest: dict[str, Any]) -> dict[str, Metric]:
+    """A folder's metrics, and then its properties."""
+    return metrics_of(manifest) | {name: Metric(f"chance of {name}") for name in manifest["scenario"]["properties"]}
+
+
+def expected_errors(events: Sequence[Event]) -> float:
+    return sum(event.value or 0.0 for event in events if event.kind in CHANCY)
+
+
+class Tally:
+    """The counts so far, as a log is read."""
+
+    def __init__(self) -> None:
+        self.values, self.overloaded, self.opened = (
+            {n: own.untroubled for n, own in METRICS.items()},
+            set[str](),
+            set[str](),
+        )
+
+    def add(self, kind: str, element: str, detail: str) -> None:
+        values = self.values
+        if kind in _COUNTED:
+            values[_COUNTED[kind]] += 1
+        elif kind == "overload":
+            self.overloaded.add(element)
+        elif kind == "reclose":
+            self.opened.discard(element)
+        elif kind in ("overload_end", "branch_dead"):
+            self.overloaded.discard(element)
+        elif kind == "trip" or (kind, detail) == ("outage", "branch"):
+            self.overloaded.discard(element)
+            self.opened.add(element)
+            values["max_branches_out"] = max(values["max_branches_out"], len(self.opened))
+            values["cascade_trips"] += kind == "trip" and detail != "spurious"
+        values["components_lost"] += kind in LOSSES
+
+
+def measure(events: Sequence[Event], duration_s: float, demand_mw: float) -> dict[str, float]:
+    tally = Tally()
+    for event in events:
+        tally.add(event.kind, event.element, event.detail)
+    tally.values["overloads_at_end"] = len(tally.overloaded)
+    if curve := stretches(events, duration_s, demand_mw):
+        tally.values.update(resilience(events, curve, duration_s))
+    return tally.values

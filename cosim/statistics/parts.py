@@ -1,0 +1,76 @@
+"""One pass over the stored runs, for statistics that keep only sums."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+from typing import Any, NamedTuple, Protocol, Self
+
+import numpy as np
+import pandas as pd
+
+from cosim.files.values import parse_duration
+from cosim.kernel.log import Event
+
+Parts = Iterable[tuple[pd.DataFrame, pd.DataFrame]]
+
+
+class RunLog(NamedTuple):
+    variant: str
+    weight: float
+    events: list[Event]
+
+
+@dataclass(frozen=True)
+class Part:
+    """Some whole runs. The failed ones are set apart here, so that no statistic can count them by mistake."""
+
+    runs: pd.DataFrame  # those that did not fail
+    events: pd.DataFrame  # of those runs, each with its run's `weight`
+    failed: pd.DataFrame
+
+    @classmethod
+    def of(cls, runs: pd.DataFrame, events: pd.DataFrame) -> Self:
+        ok = runs.status == "ok"
+        return cls(runs[ok], events.merge(runs.loc[ok, ["variant", "run", "weight"]], on=["variant", "run"]), runs[~ok])
+
+    @cached_property
+    def counts(self) -> dict[str, int]:
+        """The runs that did not fail, by variant."""
+        return {str(name): int(count) for name, count in self.runs.variant.value_counts().items()}
+
+    def logs(self, kinds: Iterable[str] | None = None) -> Iterator[RunLog]:
+        """The log of each run that has any events, or any of these kinds and then only those."""
+        events = self.events if kinds is None else self.events[self.events.kind.isin(list(kinds))]
+        firsts = np.flatnonzero(events.groupby(["variant", "run"], sort=False).ngroup().diff() != 0).tolist()
+        variants, weights = events.variant.to_numpy(), events.weight.to_numpy()
+        nullable = events.astype({"cause": "Int64"})
+        columns = [nullable[name].to_numpy(object, na_value=None) for name in Event._fields]
+        for start, end in pairwise([*firsts, len(events)]):
+            log = list(map(Event, *(column[start:end].tolist() for column in columns)))
+            yield RunLog(variants[start], float(weights[start]), log)
+
+
+class Statistic(Protocol):
+    def see(self, part: Part) -> None: ...
+
+    def table(self) -> pd.DataFrame: ...
+
+
+def tabulate(statistic: Statistic, parts: Parts) -> pd.DataFrame:
+    for runs, events in parts:
+        statistic.see(Part.of(runs, events))
+    return statistic.table()
+
+
+def has_all_events(manifest: dict[str, Any]) -> bool:
+    return bool(manifest["scenario"]["keep_events"] == "all")
+
+
+def durations_s(manifest: dict[str, Any]) -> dict[str, float]:
+    return {name: parse_duration(own["duration"]) for name, own in manifest["scenario"]["variants"].items()}
+
+
+def by_variant(entries: list[dict[str, Any]]) -> dict[str, dict[str, Any]]:
+    """A manifest lists each grid, and each set of loads, once for all the variants that share it."""
+    return {name: entry for entry in entries for name in entry["variants"]}

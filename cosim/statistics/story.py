@@ -1,0 +1,137 @@
+"""Events in plain words, and the story of a run from its chain of causes."""
+
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+
+from cosim.files.values import format_time_of_day
+from cosim.kernel.log import Event
+
+MOST_LINES = 14
+_WORDS = {
+    "start": "The run begins",
+    "storm": "A storm begins",
+    "storm_end": "The storm is over",
+    "demand": "The demand stands at {value:,.0f} MW",
+    "outage": "{Detail} {element} is lost",
+    "repair": "{Detail} {element} is repaired",
+    "fault": "SCADA has a fault at {element}: {detail}",
+    "fault_end": "The fault at {element} is over",
+    "overload": "{element} is overloaded, at {value:.0f} %",
+    "overload_end": "{element} is back at {value:.0f} %",
+    "overload_unseen": "No alarm stands for {element}, because of the {detail}",
+    "alarm": "An alarm is raised for {element}",
+    "alarm_end": "The alarm for {element} clears",
+    "alarm_repeat": "The alarm for {element} sounds again",
+    "advice": "The advisor is consulted on {element}",
+    "assessment": "{Agent} takes up {task}, with a chance of error of {value:.2g}",
+    "operator_error": "{Agent} errs on {task} ({detail})",
+    "error_caught": "The error on {element} is caught ({detail})",
+    "handover": "The alarm for {element} is handed to the next shift",
+    "command": "{Agent} sends a command for {task} ({detail})",
+    "command_lost": "The command to {element} is lost",
+    "message_lost": "A message to {element} has to be sent again",
+    "out_of_reach": "Part of the grid is out of reach, because of the {detail}",
+    "parameter": "In this run, {element} is {drawn}",
+    "no_remedy": "{Agent} finds no remedy for {element}",
+    "trip": "{element} trips ({detail})",
+    "unit_trip": "Unit {element} trips ({detail})",
+    "unit_start": "Unit {element} starts",
+    "start_failed": "Unit {element} fails to bring its island to life ({detail})",
+    "bus_dead": "Bus {element} goes dead",
+    "bus_live": "Bus {element} is live again",
+    "branch_dead": "{element} goes dead",
+    "reclose": "{element} is closed",
+    "load_shed": "{mw} MW is shed at bus {element} ({detail})",
+    "load_shed: demand": "The demand that is not served at bus {element} rises by {mw} MW",
+    "load_restored: demand": "The demand that is not served at bus {element} falls by {mw} MW",
+    "curtailed": "{mw} MW of flexible demand or injection gives way at bus {element} ({detail})",
+    "load_restored": "{mw} MW is back at bus {element}",
+    "record": "{Agent} records {detail} = {value:.3g}",
+}
+
+
+def _in_words(detail: str) -> str:
+    detail = re.sub(r"redispatch_mw=(\S+) shed_mw=(\S+)", r"redispatch \1 MW, shed \2 MW", detail).replace("_", " ")
+    return re.sub(r"\b[rm]tu\b", lambda word: word[0].upper(), detail)
+
+
+def _mw(value: float) -> str:
+    return f"{value:,.1f}" if abs(value) >= 1 else f"{value:.2g}"
+
+
+def sentence(event: Event) -> str:
+    detail, agent = _in_words(event.detail), f"the {event.agent}" if event.agent == "operator" else event.agent
+    words = _WORDS.get(f"{event.kind}: {event.detail}") or _WORDS.get(event.kind, "{kind} {element}")
+    return (
+        words.format(
+            kind=event.kind,
+            element=event.element,
+            task=event.element or "the lost load",
+            value=event.value or 0.0,
+            mw=_mw(event.value or 0.0),
+            drawn=event.detail or f"{event.value or 0:.4g}",
+            detail=detail,
+            Detail=detail.capitalize(),
+            Agent=agent[:1].upper() + agent[1:],
+        )
+        + "."
+    )
+
+
+def clock(time_s: float, start_s: float) -> str:
+    """The time of day, with the day of the run after its first."""
+    day = int((start_s % 86400 + time_s) // 86400)
+    text = format_time_of_day(start_s + time_s)
+    return f"day {day + 1}, " * (day > 0) + text + ":00" * (text.count(":") == 1)
+
+
+def main_chain(events: Sequence[Event]) -> list[Event]:
+    """What led to the largest loss of load at one stroke, or else to the last trip or command; in order of time."""
+    shed_mw = defaultdict[int | None, float](float)
+    for event in (event for event in events if event.kind == "load_shed"):
+        shed_mw[event.cause] += event.value or 0.0
+    last = max(shed_mw, key=shed_mw.__getitem__, default=None)
+    for kind in ("trip", "command", "alarm", "outage", "fault") if last is None else ():
+        last = last if last is not None else next((event.id for event in reversed(events) if event.kind == kind), None)
+    chain = set[int]()
+    while last is not None:
+        chain.add(last)
+        last = events[last].cause
+    # An outage's twins, and the fault that hid an overload or its remedy, belong to the story too.
+    instants = {(events[number].time_s, events[number].kind) for number in chain}
+    tripped = {
+        (events[number].time_s, events[number].element)
+        for number in chain
+        if events[number].kind in ("trip", "no_remedy")
+    }
+    for event in events:
+        if event.kind == "outage" and (event.time_s, "outage") in instants and event.cause is None:
+            chain.add(event.id)
+        elif (
+            event.kind in ("overload_unseen", "out_of_reach")
+            and (event.time_s, event.element) in tripped
+            and event.cause is not None
+        ):
+            chain |= {event.id, event.cause}
+    return [events[number] for number in sorted(chain)]
+
+
+def tell(events: Sequence[Event], start_s: float) -> list[str]:
+    if not (chain := main_chain(events)):
+        return ["Nothing happens."]
+    lines = [f"{clock(event.time_s, start_s)} {sentence(event)}" for event in chain if event.kind != "alarm"]
+    if len(lines) > MOST_LINES:
+        lines[MOST_LINES // 2 : -MOST_LINES // 2 + 1] = [f"… {len(lines) - MOST_LINES + 1} more steps …"]
+    if shed := [event for event in events if event.kind == "load_shed" and event.cause == chain[-1].id]:
+        buses, reasons = (
+            {event.element for event in shed},
+            dict.fromkeys(event.detail.replace("_", " ") for event in shed),
+        )
+        where = f"{len(buses)} buses" if len(buses) > 1 else f"bus {shed[0].element}"
+        lost_mw = sum(event.value or 0.0 for event in shed)
+        return [
+            *lines,
+            f"{clock(shed[0].time_s, start_s)} {_mw(lost_mw)} MW is lost at {where} ({', '.join(reasons)}).",
+        ]
+    return [*lines, "No load is lost."]

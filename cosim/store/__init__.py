@@ -1,0 +1,1 @@
+"""The results folder, as this version and earlier ones write it."""
