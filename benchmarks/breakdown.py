@@ -16,6 +16,7 @@ PARTS = {
     "cosim/grid/": "islands, balance and reactive limits",
     "/mesa/": "creating Mesa's model and agents",
     "cosim/engine/": "clock, SCADA, operator and log",
+    "cosim/kernel/": "clock, SCADA, operator and log",
     "": "metrics, storing and the summary",
 }
 

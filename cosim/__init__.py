@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from cosim.files.errors import InputError, InputWarning
     from cosim.report.figures import save_figure
     from cosim.scenario.load import Scenario
+    from cosim.stepping import Simulation
     from cosim.store.errors import CampaignError
 
 __all__ = [
@@ -17,6 +18,7 @@ __all__ = [
     "InputWarning",
     "Results",
     "Scenario",
+    "Simulation",
     "assess",
     "explain",
     "load_results",
@@ -31,6 +33,7 @@ _HOMES = {
     "CampaignError": "store.errors",
     "InputError": "files.errors",
     "InputWarning": "files.errors",
+    "Simulation": "stepping",
     "assess": "analyses.assess",
     "save_figure": "report.figures",
 }

@@ -20,7 +20,8 @@ from cosim.campaign.rerun import Rerun, RunChanged, chosen_variant
 from cosim.files.errors import InputError, InputWarning
 from cosim.files.schema import validated
 from cosim.files.tree import Branch, Document
-from cosim.report.replay import write_replay
+from cosim.report.progress import is_in_a_notebook, progress_bar
+from cosim.report.replay.writing import write_replay
 from cosim.scenario.keys.top import Campaign
 from cosim.scenario.load import Scenario, load
 from cosim.store.results import Results as StoredResults
@@ -67,27 +68,29 @@ def run(
     overwrite: bool = False,
     report: bool = True,
     scheduler: Any = None,
+    progress: bool | None = None,
 ) -> Results:
     """Runs a campaign, or resumes the one in `out`.
 
     Without `out`, the results last as long as the object that is returned, and no report is written. With more than
     one job, a script must call this under `if __name__ == "__main__":`. `scheduler` is a Dask
-    client, or the address of a scheduler.
+    client, or the address of a scheduler. A progress bar is shown in a notebook, or as `progress` says.
     """
     if not isinstance(scenario, Scenario):
         scenario = load_scenario(scenario, {} if seed is None else {"seed": seed})
-    elif scenario.sweep and scenario.sweep["design"] != "grid" and seed not in (None, scenario.seed):
-        raise InputError("the sweep's points were drawn with the scenario's seed. Give the new one to load_scenario.")
-    given = {"runs": scenario.runs if runs is None else runs, "seed": scenario.seed if seed is None else seed}
-    checked = validated(Campaign, given, Document(Branch()))
-    known, scenario = scenario.notes, replace(scenario.with_runs(checked.runs), seed=checked.seed)
+    given = {"runs": scenario.runs if runs is None else runs}
+    known, scenario = (
+        scenario.notes,
+        with_seed(scenario, seed).with_runs(validated(Campaign, given, Document(Branch())).runs),
+    )
     _warn((note for note in scenario.notes if note not in known), InputWarning)
     if not isinstance(jobs, Integral) or jobs < 1:
         raise InputError(f"jobs is {jobs!r}. Give the number of processes, 1 or more.")
     folder = Path(mkdtemp(prefix="cosim-")) if out is None else Path(out).expanduser()
     try:
         warn = partial(_warn, category=InputWarning, depth=4)
-        results = Results(run_campaign(scenario, folder, jobs, overwrite, scheduler=scheduler, warn=warn).folder)
+        with progress_bar(scenario.name, is_in_a_notebook() if progress is None else progress) as bar:
+            results = Results(run_campaign(scenario, folder, jobs, overwrite, bar, scheduler, warn).folder)
     except BaseException:
         if out is None:
             shutil.rmtree(folder, ignore_errors=True)
@@ -115,7 +118,8 @@ def explain(
     if run is not None:
         answer = explain_run(results, run, variant, allow_code)
     else:
-        answer = explain_campaign(results, variant, top, allow_code, lambda done, total: None)
+        with progress_bar("Running again", is_in_a_notebook()) as bar:
+            answer = explain_campaign(results, variant, top, allow_code, bar)
     _warn(answer["notes"], RuntimeWarning)
     return answer
 
@@ -134,6 +138,14 @@ def rerun(results: Results, run: int, variant: str | None = None, *, allow_code:
 def replay(results: Results, run: int, variant: str | None = None, *, allow_code: bool = False) -> Path:
     """Writes one run's replay into the results folder, and returns its path."""
     return write_replay(results, run, variant, allow_code)
+
+
+def with_seed(scenario: Scenario, seed: int | None) -> Scenario:
+    if seed is None:
+        return scenario
+    if scenario.sweep and scenario.sweep["design"] != "grid" and seed != scenario.seed:
+        raise InputError("the sweep's points were drawn with the scenario's seed. Give the new one to load_scenario.")
+    return replace(scenario, seed=validated(Campaign, {"seed": seed}, Document(Branch())).seed)
 
 
 def _checked(results: Results) -> Results:

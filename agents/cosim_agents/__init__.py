@@ -1,9 +1,8 @@
 """Cosim's agents, and what a researcher's own models are built on."""
 
-from cosim.files.values import Seconds as Duration
-from cosim.kernel.extension import Parameters
+from cosim.kit import Component, Delay, Duration, Parameters, Relay
 from cosim_agents.operator.advisor import Advisor
-from cosim_agents.operator.cognition import Cognition, Consequence, Layer, Plan, Risk
+from cosim_agents.operator.cognition import Cognition, Conductor, Consequence, Console, Infallible, Layer, Plan, Risk
 from cosim_agents.operator.situation import Situation
 from cosim_agents.scada.breakers import Breakers
 from cosim_agents.scada.links import Links
@@ -15,13 +14,19 @@ __all__ = [
     "Advisor",
     "Breakers",
     "Cognition",
+    "Component",
+    "Conductor",
     "Consequence",
+    "Console",
+    "Delay",
     "Duration",
+    "Infallible",
     "Layer",
     "Links",
     "Mtu",
     "Parameters",
     "Plan",
+    "Relay",
     "Risk",
     "Rtus",
     "Sensors",

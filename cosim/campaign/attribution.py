@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from cosim.campaign.rerun import Rerun, RunChanged, chosen_variant
-from cosim.engine.simulation import Simulation
+from cosim.engine.simulation import Model
 from cosim.kernel.dice import Draw
 from cosim.kernel.log import Event
 from cosim.statistics.story import sentence, tell
@@ -35,19 +35,19 @@ class Saving(NamedTuple):
 class _Counterfactuals:
     """Of one run."""
 
-    def __init__(self, rerun: Rerun, original: Simulation) -> None:
+    def __init__(self, rerun: Rerun, original: Model) -> None:
         self._rerun, self._original = rerun, original
         self.lost_mwh = rerun.metrics(original)[ENERGY]
         self.failures = 0  # of the runs without a cause, which then counts for nothing here
 
     def singly(self) -> list[tuple[Event, float]]:
         events = self._original.log.events
-        found = [(events[number], self._saved({draw})) for number, draw in self._original.removable.items()]
+        found = [(events[number], self._saved({draw})) for number, draw in self._original.dice.removable.items()]
         return [(event, mwh) for event, mwh in found if mwh is not None]
 
     def by_cause(self) -> dict[Cause, Saving]:
         places, found = defaultdict[Cause, list[str]](list), {}
-        for event in map(self._original.log.events.__getitem__, self._original.removable):
+        for event in map(self._original.log.events.__getitem__, self._original.dice.removable):
             places[event.kind, event.detail].append(event.element)
         for cause, elements in places.items():
             if (mwh := self._saved((), cause)) is not None:
@@ -65,8 +65,8 @@ class _Counterfactuals:
     def _saved(self, draws: Collection[Draw], cause: Cause | None = None, element: str | None = None) -> float | None:
         """Without some draws, or without a cause: also where it comes about only once it is spared elsewhere."""
 
-        def occurrences(simulation: Simulation) -> set[Draw]:
-            events = ((simulation.log.events[number], draw) for number, draw in simulation.removable.items())
+        def occurrences(simulation: Model) -> set[Draw]:
+            events = ((simulation.log.events[number], draw) for number, draw in simulation.dice.removable.items())
             return {draw for e, draw in events if (e.kind, e.detail) == cause and element in (None, e.element)}
 
         spared = {*draws, *occurrences(self._original)}

@@ -2,16 +2,17 @@
 
 import math
 import time
+from collections.abc import Sequence
 
 from cosim.campaign.watchdog import RunCutOff, Watchdog
 from cosim.engine.idle_hooks import idle_hooks
-from cosim.engine.simulation import Reason, Run, Simulation, play_out
+from cosim.engine.simulation import Model, Reason, Run, play_out
 from cosim.engine.uncertain import world_of_run
 from cosim.engine.world import build_worlds, possible_worlds
 from cosim.files.errors import InputError, suggest
-from cosim.files.tree import Place
+from cosim.kernel.log import Event
 from cosim.scenario.load import Scenario
-from cosim.scenario.properties import read_property
+from cosim.scenario.properties import NOW, read_property
 from cosim.statistics.metrics import METRICS, expected_errors, measure
 from cosim.statistics.properties import satisfied
 from cosim.store.tables import EVENTS, EXPECTED_ERRORS, EXPECTED_LATE, RESERVED, Batch, table, written_schema
@@ -20,25 +21,27 @@ from cosim.store.tables import EVENTS, EXPECTED_ERRORS, EXPECTED_LATE, RESERVED,
 class Runner:
     def __init__(self, scenario: Scenario) -> None:
         self.scenario = scenario
-        for name in (name for name in scenario.properties if name in RESERVED):
-            raise InputError(f"properties: {name} is the name of a column of the runs already. Rename the property.")
-        if (wanted := scenario.precision) and wanted.metric not in (known := [*METRICS, *scenario.properties]):
-            raise InputError(f"precision.metric: {wanted.metric} is not known. {suggest(wanted.metric, known)}")
-        self._properties = [read_property(text, Place()) for text in scenario.properties.values()]
-        self._schema = written_schema(scenario.properties)
-        self._columns = self._schema.names
         self.worlds = build_worlds(scenario)
         self.world_of = dict(zip(scenario.variants, self.worlds, strict=True))
         drawn = possible_worlds(scenario)
         worlds = [*self.worlds, *drawn]
+        self.own_metrics = own = list(
+            dict.fromkeys([*scenario.metrics, *(n for world in worlds for n in world.metrics)])
+        )
+        _check_names(scenario, own)
+        place = self.worlds[0].setup.document.place
+        self._properties = [read_property(text, place("properties", n), own) for n, text in scenario.properties.items()]
+        self._schema = written_schema(scenario.properties, own)
+        self._columns = self._schema.names
         code = {name: file for w in worlds for own in w.plug_ins.values() for name, file in own.sources.items()}
         self.inputs = scenario.inputs.files | code
         is_drawn = any(world.has_users_code for world in drawn)
         self.with_users_code = [name for name, world in self.world_of.items() if is_drawn or world.has_users_code]
         self.notes = [*idle_hooks(worlds)] + [
-            f"the property {name} keeps its column, so this campaign lacks the metric of that name. To have both, "
-            "rename the property."
-            for name in scenario.properties
+            f"the {what} {name} keeps its column, so this campaign lacks Cosim's metric of that name. To have both, "
+            "rename it."
+            for what, names in (("property", scenario.properties), ("record", own))
+            for name in names
             if name in METRICS
         ]
 
@@ -57,30 +60,44 @@ class Runner:
                     tracebacks.setdefault(name, f"Run {run} of {name}:\n{played.error.traceback}")
         return Batch(table(runs, self._schema), table(events, EVENTS), time.perf_counter() - began, tracebacks)
 
-    def play(self, variant: str, run: int, watchdog: Watchdog) -> tuple[Run, Simulation | None]:
-        usual = self.world_of[variant]
+    def play(self, variant: str, run: int, watchdog: Watchdog) -> tuple[Run, Model | None]:
+        usual, draws = self.world_of[variant], run + (self.scenario.first_run or 0)
         try:
             watchdog.allow(self.scenario.time_limit or 600 + usual.setup.settings.duration / 1440)
             try:
-                simulation = Simulation(world_of_run(self.scenario, usual, run), self.scenario.seed, run)
+                simulation = Model(world_of_run(self.scenario, usual, draws), self.scenario.seed, draws)
                 return play_out(simulation), simulation
             finally:
                 watchdog.allow(math.inf)
         except (InputError, RunCutOff) as error:  # the drawn keys do not go together, or time ran out between two steps
             return Run([], 1.0, Reason(error)), None
 
-    def _outcome(self, run: Run, simulation: Simulation | None) -> tuple[dict[str, object], bool]:
+    def measure(self, events: Sequence[Event], duration_s: float, demand_mw: float) -> dict[str, float]:
+        """A run's metrics and properties."""
+        held = satisfied(self._properties, events, duration_s, self.own_metrics)
+        return measure(events, duration_s, demand_mw, self.own_metrics) | dict(
+            zip(self.scenario.properties, held, strict=True)
+        )
+
+    def _outcome(self, run: Run, model: Model | None) -> tuple[dict[str, object], bool]:
         """The run's columns, and whether it lost anything or failed."""
-        if (error := run.error) is None and simulation is not None:
-            duration_s = simulation.settings.duration
+        if (error := run.error) is None and model is not None:
             try:
-                metrics = measure(run.events, duration_s, simulation.world.setup.case.load_mw)
-                own = {"status": "ok", "weight": run.weight, **metrics}
-                own |= {EXPECTED_ERRORS: expected_errors(run.events), EXPECTED_LATE: simulation.expected_late}
-                own.update(
-                    zip(self.scenario.properties, satisfied(self._properties, run.events, duration_s), strict=True)
-                )
-                return own, bool(metrics["components_lost"] or metrics["max_load_lost_mw"])
+                values = self.measure(run.events, model.settings.duration, model.world.setup.case.load_mw)
+                chances = {EXPECTED_ERRORS: expected_errors(run.events), EXPECTED_LATE: model.witness.expected_late}
+                has_losses = bool(values["components_lost"] or values["max_load_lost_mw"])
+                return {"status": "ok", "weight": run.weight, **chances, **values}, has_losses
             except InputError as fault:  # a property has divided by zero
                 error = Reason(fault)
         return {"status": "failed", "weight": run.weight, "error": str(error)}, True
+
+
+def _check_names(scenario: Scenario, own_metrics: list[str]) -> None:
+    for name in (name for name in scenario.properties if name in (*RESERVED, *own_metrics)):
+        raise InputError(f"properties: {name} is the name of a column of the runs already. Rename the property.")
+    for name in (name for name in own_metrics if name in (*RESERVED, *NOW)):
+        raise InputError(f"a plug-in's metric is named {name}, as one of Cosim's own quantities is. Rename it.")
+    if (wanted := scenario.precision) and wanted.metric not in (
+        known := [*METRICS, *own_metrics, *scenario.properties]
+    ):
+        raise InputError(f"precision.metric: {wanted.metric} is not known. {suggest(wanted.metric, known)}")

@@ -6,14 +6,16 @@ from pathlib import Path
 
 from cosim.campaign.batch import Runner
 from cosim.campaign.sameness import is_as_stored
-from cosim.engine.simulation import Simulation, play_out
+from cosim.engine.kinds import kind_of
+from cosim.engine.simulation import Model, play_out
 from cosim.engine.uncertain import world_of_run
 from cosim.files.errors import InputError, Problem, suggest
 from cosim.files.text import read_bytes
 from cosim.files.values import parse_time_of_day
 from cosim.kernel.dice import Dice, Draw
+from cosim.kernel.finding import is_built_in
+from cosim.kernel.live_classes import passed_here
 from cosim.kernel.log import Event
-from cosim.kernel.plug_ins import is_built_in
 from cosim.scenario.load import Scenario, load
 from cosim.statistics.metrics import measure
 from cosim.store.errors import CampaignError
@@ -32,7 +34,7 @@ def stored_scenario(results: Results, allow_code: bool, variants: Collection[str
         stored[name] = path = results.folder / "inputs" / Path(file["file"]).name
         if hashlib.sha256(read_bytes(path)).hexdigest() != file["sha256"]:
             raise InputError(Problem("this is not the file that the campaign ran on. Restore it.", path))
-    keys = manifest["scenario"]
+    keys = manifest["scenario"] | {"metrics": manifest.get("own_metrics", [])}  # also those of other variants
     if variants is not None:
         keys = {**keys, "baseline": None, "variants": {name: keys["variants"][name] for name in variants}}
     try:
@@ -45,7 +47,7 @@ def stored_scenario(results: Results, allow_code: bool, variants: Collection[str
         own.use
         for setup in (*scenario.setups.values(), *scenario.possible_setups())
         for path, own in setup.settings.plug_ins()
-        if not is_built_in(own, path)
+        if not (is_built_in(own, kind_of(path).group) or passed_here(own.use, scenario.inputs))
     }
     if named and not allow_code:
         remedy = "If you trust it, add --allow-code (in Python: allow_code=True)."
@@ -75,7 +77,7 @@ class Rerun:
         except RunChanged as refusal:
             self._refusal = str(refusal)
 
-    def play(self, run: int, watch: Callable[[Simulation], None] | None = None) -> Simulation:
+    def play(self, run: int, watch: Callable[[Model], None] | None = None) -> Model:
         """The run as it was, or else RunChanged. `watch` is given the simulation once its agents are there."""
         if run not in self.runs.index:
             raise InputError(f"no run {run} of {self.variant} is stored. Its {len(self.runs):,} runs count from 0.")
@@ -84,7 +86,8 @@ class Rerun:
         differs = f"run {run} of {self.variant} does not come out as it was stored"
         if self._refusal:
             raise RunChanged(f"{differs}: {self._refusal}.")
-        simulation = Simulation(world_of_run(self._scenario, self._runner.world_of[self.variant], run), self._seed, run)
+        draws = run + (self._scenario.first_run or 0)
+        simulation = Model(world_of_run(self._scenario, self._runner.world_of[self.variant], draws), self._seed, draws)
         again, log = play_out(simulation, watch), stored_log(self._results, self.variant, run)
         if is_as_stored(again, simulation.world.setup, self.runs.loc[run], log, self._results.manifest):
             return simulation
@@ -108,11 +111,11 @@ class Rerun:
                 start = event.detail
         return log, 0.0 if start == "random" else parse_time_of_day(start)
 
-    def without(self, original: Simulation, draws: Collection[Draw]) -> Simulation | None:
+    def without(self, original: Model, draws: Collection[Draw]) -> Model | None:
         """The same run with some errors or faults taken out; None where that fails."""
         dice = Dice(self._seed, original.run, spared=draws, boosted=original.dice.occurrences)
-        simulation = Simulation(original.world, self._seed, original.run, dice)
+        simulation = Model(original.world, self._seed, original.run, dice)
         return None if play_out(simulation).error else simulation
 
-    def metrics(self, simulation: Simulation) -> dict[str, float]:
+    def metrics(self, simulation: Model) -> dict[str, float]:
         return measure(simulation.log.events, simulation.settings.duration, simulation.world.setup.case.load_mw)

@@ -12,7 +12,19 @@ from cosim.scenario.setup import Setup
 from cosim.statistics.metrics import LOSSES, measure, metrics_of
 
 # The course of a run. Other kinds are left out, so that a later version may log more.
-_COURSE = {"outage", "fault", "overload", "alarm", "assessment", "operator_error", "command", "record", *LOSSES}
+_COURSE = {
+    "outage",
+    "fault",
+    "overload",
+    "alarm",
+    "assessment",
+    "operator_error",
+    "command",
+    "record",
+    "repair",
+    "signal",
+    *LOSSES,
+}
 
 
 def is_as_stored(
@@ -21,12 +33,14 @@ def is_as_stored(
     if (again.error is None) != (stored.status == "ok"):
         return False
     if again.error is None:
-        metrics = measure(again.events, setup.settings.duration, setup.case.load_mw)
+        metrics = measure(again.events, setup.settings.duration, setup.case.load_mw, manifest.get("own_metrics", ()))
         if not all(_is_close(metrics[name], stored[name]) for name in metrics_of(manifest)):
             return False
-    if log is None:
-        return True
-    new, old = ([event for event in events if event.kind in _COURSE] for events in (again.events, log))
+    return log is None or is_same_course(again.events, log)
+
+
+def is_same_course(first: Sequence[Event], second: Sequence[Event]) -> bool:
+    new, old = ([event for event in events if event.kind in _COURSE] for events in (first, second))
     return len(new) == len(old) and all(
         (a.kind, a.element) == (b.kind, b.element) and _is_close(a.time_s, b.time_s) and _is_close(a.value, b.value)
         for a, b in zip(new, old, strict=True)

@@ -11,7 +11,7 @@ from cosim.analyses.layout import Block, Facts, Table
 from cosim.campaign.attribution import explain_campaign, explain_run
 from cosim.cli.assess import print_blocks
 from cosim.cli.outcome import print_json, warn
-from cosim.cli.progress import progress_bar
+from cosim.report.progress import progress_bar
 from cosim.report.wording import figures
 from cosim.statistics.control_actions import ControlActions
 from cosim.statistics.parts import has_all_events

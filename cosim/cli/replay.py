@@ -6,7 +6,7 @@ from pathlib import Path
 
 from cosim.campaign.rerun import chosen_variant
 from cosim.cli.outcome import print_json, warn
-from cosim.report.replay import write_replay
+from cosim.report.replay.writing import write_replay
 from cosim.store.results import Results, runs_of
 
 

@@ -16,7 +16,7 @@ from cosim.analyses import layout
 from cosim.campaign import campaign
 from cosim.cli.assess import print_blocks
 from cosim.cli.outcome import print_json, warn
-from cosim.cli.progress import progress_bar
+from cosim.report.progress import progress_bar
 from cosim.report.variants import are_few
 from cosim.report.wording import (
     MEANING_OF_SPREADS,

@@ -1,13 +1,12 @@
 """The SCADA faults that stand at this moment. What each one does is up to the agents."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import Protocol
 
-from cosim.kernel.clock import Phase
+from cosim.engine.layout import Layout
+from cosim.engine.phases import Phase
+from cosim.kernel.core import Core
 from cosim.scenario.keys.events import FAULT_SITES, FaultKind
-
-if TYPE_CHECKING:
-    from cosim.engine.simulation import Simulation
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,10 +17,18 @@ class Fault:
     event: int  # its id in the log
 
 
+class FaultListener(Protocol):
+    def on_fault(self, fault: Fault) -> None: ...
+
+    def on_repair(self, fault: Fault) -> None: ...
+
+
 class Faults:
-    def __init__(self, simulation: "Simulation") -> None:
-        self._simulation = simulation
+    def __init__(self, core: Core, layout: Layout) -> None:
+        self._clock, self._log, self._dice = core
+        self._names = layout.names
         self._standing: list[Fault] = []
+        self.listeners: list[FaultListener] = []
         self.changes = 0  # counts beginnings and ends
 
     def of(self, kind: FaultKind) -> dict[int, Fault]:
@@ -35,29 +42,28 @@ class Faults:
         factor: float | None = None,
         duration_s: float | None = None,
         cause: int | None = None,
+        agent: str = "",
     ) -> Fault | None:
         """None where this fault is the one that is taken out of the run."""
-        sim, name = self._simulation, self._name(kind, element)
-        sim.dice.key(f"fault {kind}", name)
-        if sim.dice.latest in sim.dice.spared:
+        name = self._names[FAULT_SITES[kind]][element]
+        self._dice.key(f"fault {kind}", name)
+        if self._dice.latest in self._dice.spared:
             return None
-        fault = Fault(kind, element, factor, sim.log.add("fault", name, cause, factor, kind))
-        sim.removable[fault.event] = sim.dice.latest
+        fault = Fault(kind, element, factor, self._dice.blame(self._log.add("fault", name, cause, factor, kind, agent)))
         self._standing.append(fault)
         self.changes += 1
         if duration_s is not None:
-            sim.clock.after(duration_s, Phase.WORLD, self.end, fault)
-        for agent in sim.agents:
-            agent.on_fault(fault)
+            self._clock.after(duration_s, Phase.WORLD, self.end, fault)
+        for listener in self.listeners:
+            listener.on_fault(fault)
         return fault
 
-    def end(self, fault: Fault) -> None:
-        sim = self._simulation
+    def end(self, fault: Fault, cause: int | None = None, agent: str = "") -> None:
+        if fault not in self._standing:  # it was mended before its time
+            return
         self._standing.remove(fault)
         self.changes += 1
-        sim.log.add("fault_end", self._name(fault.kind, fault.element), fault.event, None, fault.kind)
-        for agent in sim.agents:
-            agent.on_repair(fault)
-
-    def _name(self, kind: FaultKind, element: int) -> str:
-        return self._simulation.world.names[FAULT_SITES[kind]][element]
+        name = self._names[FAULT_SITES[fault.kind]][fault.element]
+        self._log.add("fault_end", name, fault.event if cause is None else cause, None, fault.kind, agent)
+        for listener in self.listeners:
+            listener.on_repair(fault)

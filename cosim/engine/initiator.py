@@ -1,107 +1,91 @@
-"""Starts a run, and plays its scripted events."""
+"""Starts a run, and plays the events that are scripted or injected."""
 
-import math
-from collections.abc import Iterator
-from itertools import groupby, islice
-from typing import TYPE_CHECKING
+from itertools import groupby
 
-import numpy as np
-
+from cosim.engine.choosing import Chooser
+from cosim.engine.damage import Failure
+from cosim.engine.faults import Faults
 from cosim.engine.hazards import Hazards
-from cosim.engine.outages import Failure
-from cosim.grid.model import Floats
-from cosim.kernel.clock import Phase
-from cosim.scenario.script import Cue, Sort
-
-if TYPE_CHECKING:
-    from cosim.engine.simulation import Simulation
+from cosim.engine.layout import Layout
+from cosim.engine.outages import Outages
+from cosim.engine.phases import Phase
+from cosim.engine.scheduler import Scheduler
+from cosim.kernel.core import Core
+from cosim.scenario.script import Cue
 
 
 class Initiator:
-    def __init__(self, simulation: "Simulation") -> None:
-        self._simulation, self._script = simulation, simulation.world.setup.script
-        self._taken = set[tuple[Sort, int]]()
-        self._draws: dict[Sort, Floats] = {}
+    def __init__(
+        self,
+        core: Core,
+        layout: Layout,
+        chooser: Chooser,
+        faults: Faults,
+        outages: Outages,
+        hazards: Hazards | None,
+        scheduler: Scheduler | None,
+    ) -> None:
+        self._clock, self._log, self._dice = core
+        self._layout, self._chooser, self._faults, self._outages = layout, chooser, faults, outages
+        self._hazards, self._scheduler = hazards, scheduler
 
-    def start(self) -> None:
-        sim = self._simulation
-        hazards = Hazards(sim) if sim.world.setup.rates else None
-        already_out = hazards.start() if hazards else []
+    def start(self, cues: tuple[Cue, ...]) -> None:
+        scripted, hazards = [cue for cue in cues if not cue.event.injected], self._hazards
+        already_out = hazards.start([cue for cue in scripted if cue.event.storm]) if hazards else []
         # Units that are out at the start were known to the first dispatch, so their loss is no shock.
-        sim.outages.record(Failure("unit", unit, time_s) for sort, unit, time_s in already_out if sort == "unit")
-        if sim.scheduler:
-            sim.scheduler.catch_up()
+        self._outages.record(Failure("unit", unit, time_s) for sort, unit, time_s in already_out if sort == "unit")
+        if self._scheduler:
+            self._scheduler.catch_up()
         for sort, element, time_s in already_out:
             if hazards and sort != "unit":
                 hazards.strike(sort, element, time_s)
-        for at_s, cues in groupby(self._script.cues, key=lambda cue: cue.event.at):
-            sim.clock.at(at_s, Phase.WORLD, self._play, list(cues))
+        for at_s, together in groupby(scripted, key=lambda cue: cue.event.at):
+            self._clock.at(at_s, Phase.WORLD, self._play, list(together))
+        for cue in cues:
+            if cue.event.injected:
+                self._clock.at(cue.event.at, Phase.OUTSIDE, self._play, [cue])
 
-    def _play(self, cues: list[Cue]) -> None:
-        """Events of one instant: faults first, then all outages together, so that their order does not matter."""
-        sim, failures = self._simulation, {}
+    def check(self, cue: Cue) -> None:
+        """Refuses what cannot be injected as things stand."""
+        if cue.event.storm and self._hazards:
+            self._hazards.check(cue)
+
+    def inject(self, cue: Cue, cause: int | None = None, agent: str = "") -> None:
+        """At once, unless its time is yet to come."""
+        if cue.event.at > self._clock.now_s:
+            self._clock.at(cue.event.at, Phase.OUTSIDE, self._play, [cue], cause, agent)
+        else:
+            self._play([cue], cause, agent)
+
+    def _play(self, cues: list[Cue], cause: int | None = None, agent: str = "") -> None:
+        """Events of one instant. The outages come last and together, so that their order does not matter."""
+        failures = {}
         for cue in cues:
             event = cue.event
             if event.fault:
                 duration_s = self._duration_s(cue, event.fault, event.element or "")
                 for element in cue.elements:
-                    sim.faults.begin(event.fault, element, event.factor, duration_s)
+                    self._faults.begin(event.fault, element, event.factor, duration_s, cause, agent)
+            elif event.fault_end:
+                for element in cue.elements:
+                    while fault := self._faults.of(event.fault_end).get(element):
+                        self._faults.end(fault, cause, agent)
+            elif event.repair:
+                for sort, element in cue.named:
+                    self._outages.mend(sort, element, cause, agent)
+            elif event.signal:
+                self._log.add("signal", event.to or "", cause, event.value, event.signal, agent)
+            elif event.storm and event.injected and self._hazards:
+                self._hazards.break_out(cue, cause, agent)
             elif event.outage:
-                chosen = self._combination(cue) if event.outage.exhaustive else self._drawn(cue)
-                for sort, element in (*cue.named, *chosen):
-                    duration_s = self._duration_s(cue, sort, sim.world.names[sort][element])
-                    failures[sort, element] = Failure(sort, element, duration_s)
-        rank = sim.world.log_rank
-        sim.outages.begin(
-            sorted(failures.values(), key=lambda f: (f.sort, rank[f.element] if f.sort == "branch" else f.element))
-        )
+                for sort, element in (*cue.named, *self._chooser.choose(cue)):
+                    duration_s = self._duration_s(cue, sort, self._layout.names[sort][element])
+                    failures[sort, element] = Failure(sort, element, duration_s, cause, agent)
+        if failures or not all(cue.event.signal for cue in cues):
+            rank = self._layout.log_rank
+            self._outages.begin(
+                sorted(failures.values(), key=lambda f: (f.sort, rank[f.element] if f.sort == "branch" else f.element))
+            )
 
     def _duration_s(self, cue: Cue, stream: str, name: str) -> float | None:
-        return None if cue.event.duration is None else self._simulation.draw(cue.event.duration, stream, name)
-
-    def _drawn(self, cue: Cue) -> Iterator[tuple[Sort, int]]:
-        """The elements run a race, whose outcome does not depend on what has happened in the run."""
-        sim = self._simulation
-        for sort, count in cue.drawn.items():
-            drawable = self._script.drawable[sort]
-            if sort not in self._draws:
-                self._draws[sort] = sim.dice.each(f"outage {sort}", sim.world.keys[sort][drawable])
-            times = self._draws[sort]
-            if cue.event.outage and cue.event.outage.weighted:
-                times = -np.log1p(-times) / sim.world.setup.rates[sort].per_year[drawable]
-            in_order = ((sort, element) for element in drawable[times.argsort()].tolist())
-            self._taken.update(chosen := list(islice((own for own in in_order if own not in self._taken), count)))
-            yield from chosen
-
-    def _combination(self, cue: Cue) -> Iterator[tuple[Sort, int]]:
-        sim, number = self._simulation, self._simulation.run
-        for sort, count in cue.drawn.items():
-            drawable = self._script.drawable[sort]
-            number, own = divmod(number, combinations := math.comb(len(drawable), count))
-            chosen = drawable[_unrank(own, len(drawable), count)]
-            if cue.event.outage and cue.event.outage.weighted:
-                rates = sim.world.setup.rates[sort].per_year
-                sim.dice.weight *= rates[chosen].prod() * combinations / _sum_of_products(rates[drawable], count)
-            yield from ((sort, element) for element in chosen.tolist())
-
-
-def _unrank(number: int, size: int, count: int) -> list[int]:
-    """The combination that `itertools.combinations(range(size), count)` would give at that place."""
-    chosen: list[int] = []
-    for candidate in range(size):
-        if len(chosen) == count:
-            break
-        with_it = math.comb(size - candidate - 1, count - len(chosen) - 1)
-        if number < with_it:
-            chosen.append(candidate)
-        else:
-            number -= with_it
-    return chosen
-
-
-def _sum_of_products(values: Floats, count: int) -> float:
-    """Over all combinations of so many values."""
-    ending_at = values
-    for _ in range(count - 1):
-        ending_at = values * (ending_at.cumsum() - ending_at)
-    return float(ending_at.sum())
+        return None if cue.event.duration is None else self._dice.draw(cue.event.duration, stream, name)

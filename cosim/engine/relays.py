@@ -1,14 +1,17 @@
 """When an overloaded branch trips. Protection runs these on the true loadings, the MTU on those that it sees."""
 
 import math
-from typing import Protocol
+from typing import ClassVar, Protocol
 
-from cosim.grid.model import Floats
+import numpy as np
+
+from cosim.grid.model import Branches, Floats
+from cosim.kernel.extension import Extension, Subject, number, yes_or_no
 from cosim.scenario.keys.grid import ProtectionKeys
 
 
 class Relays(Protocol):
-    due_s: dict[int, float]  # for each overloaded branch, when it trips if nothing changes
+    due_s: dict[int, float]  # for each branch that will trip if nothing changes, when it does
 
     def update(self, now_s: float, overloads: dict[int, float], loading_percent: Floats) -> None:
         """Takes the loadings that hold from now on."""
@@ -41,6 +44,54 @@ class OverloadIntegral:
         self._sums = {b: (amount, overloads.get(b, float(loading_percent[b])) - 100) for b, amount in amounts.items()}
         self._updated_s = now_s
         self.due_s = {b: now_s + max(self._limit - amounts[b], 0) / (overloads[b] - 100) for b in overloads}
+
+
+class Relay(Extension):
+    """A relay of one's own. At a steady loading it trips after `time_to_trip_s`; as the loading changes, the shares of
+    those times add up, as the disc of an induction relay turns. One instance serves all the branches that it guards."""
+
+    pickup_percent: ClassVar[float] = 100  # it is asked only above this loading
+
+    def guards(self, branch: str) -> bool:
+        """The other branches keep the scenario's `protection.model`."""
+        return True
+
+    def time_to_trip_s(self, branch: str, loading_percent: float) -> float:
+        """From rest. Infinite where it would never trip."""
+        raise NotImplementedError(f"{type(self).__name__} must define time_to_trip_s(self, branch, loading_percent)")
+
+    def time_to_reset_s(self, branch: str, loading_percent: float) -> float:
+        """From the point of tripping back to rest, at a loading at which it does not trip."""
+        return 0.0
+
+
+class OwnRelays:
+    def __init__(self, relay: Relay, subject: Subject, branches: Branches, others: Relays) -> None:
+        self._relay, self._subject, self._names, self._others = relay, subject, branches.name, others
+        self._guarded = np.array([yes_or_no(relay, "guards", relay.guards(name)) for name in branches.name], bool)
+        self._turned: dict[int, tuple[float, float]] = {}  # the share of the way at the last update, and its rate since
+        self._updated_s = 0.0
+        self.due_s: dict[int, float] = {}
+
+    def update(self, now_s: float, overloads: dict[int, float], loading_percent: Floats) -> None:
+        self._others.update(now_s, {b: own for b, own in overloads.items() if not self._guarded[b]}, loading_percent)
+        shares = {b: share + rate * (now_s - self._updated_s) for b, (share, rate) in self._turned.items()}
+        picked_up = set(np.flatnonzero(self._guarded & (loading_percent > self._relay.pickup_percent + 1e-6)).tolist())
+        self._turned, self._updated_s, self.due_s = {}, now_s, dict(self._others.due_s)
+        for branch in sorted(picked_up | {branch for branch, share in shares.items() if share > 0}):
+            name, percent = self._names[branch], round(float(loading_percent[branch]), 6)
+            self._subject.element, share = name, min(max(shares.get(branch, 0.0), 0.0), 1.0)
+            if math.isfinite(time_s := self._time_to_trip_s(name, percent) if branch in picked_up else math.inf):
+                self._turned[branch] = (share, 1 / time_s) if time_s else (1.0, 0.0)
+                self.due_s[branch] = now_s + (1 - share) * time_s
+            elif share and (time_s := self._seconds("time_to_reset_s", self._relay.time_to_reset_s(name, percent))):
+                self._turned[branch] = share, -1 / time_s
+
+    def _time_to_trip_s(self, name: str, percent: float) -> float:
+        return self._seconds("time_to_trip_s", self._relay.time_to_trip_s(name, percent))
+
+    def _seconds(self, method: str, answer: object) -> float:
+        return math.inf if answer == math.inf else number(self._relay, method, answer, "number of seconds")
 
 
 def new_relays(keys: ProtectionKeys) -> Relays:

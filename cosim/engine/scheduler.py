@@ -4,59 +4,74 @@ Plants know their schedules in advance, so this needs neither SCADA nor the oper
 """
 
 import math
-from typing import TYPE_CHECKING
 
 import numpy as np
 
+from cosim.engine.damage import Damage
+from cosim.engine.phases import Phase
+from cosim.engine.plant import Plant
+from cosim.grid.flow.physics import Physics
 from cosim.grid.flow.state import State
 from cosim.grid.model import Floats
 from cosim.grid.planning.schedule import Schedule
 from cosim.grid.ratings import rating_mva
-from cosim.kernel.clock import Phase, Timer
+from cosim.kernel.clock import Clock, Timer
+from cosim.scenario.keys.horizon import LoadKeys
 from cosim.scenario.profile import Profile
-
-if TYPE_CHECKING:
-    from cosim.engine.simulation import Simulation
 
 LOOK_AHEAD_STEPS = 500
 
 
 class Scheduler:
-    def __init__(self, simulation: "Simulation", schedule: Schedule) -> None:
-        self._simulation, self._schedule = simulation, schedule
-        self._profile = simulation.world.setup.profile or Profile.flat(simulation.world.base)
+    def __init__(
+        self,
+        clock: Clock,
+        plant: Plant,
+        damage: Damage,
+        physics: Physics,
+        schedule: Schedule,
+        profile: Profile | None,
+        start_s: float,
+        keys: LoadKeys,
+    ) -> None:
+        self._clock, self._plant, self._damage, self._physics, self._schedule = clock, plant, damage, physics, schedule
+        self._base, self._start_s, self._delay_s = plant.state, start_s, keys.redispatch_delay
+        self._profile = profile or Profile.flat(self._base)
         self._factors = b""  # of the demand that is in force
         self._wishes: tuple[Floats, Floats] | None = None
         self._before: State | None = None  # the state last seen, unless this is changing it
         self._step_timer: Timer | None = None
         self._is_requested = False
-        self._unconstrained = not (schedule.network.ac or np.isfinite(rating_mva(simulation.grid)).any())
+        self._unconstrained = not (schedule.network.ac or np.isfinite(rating_mva(physics.grid)).any())
+
+    def present(self) -> State:
+        """The grid as it is now, also where quiet steps of the load are being skipped. Nothing is changed."""
+        return self._plant.state if self._is_current() else self._scheduled()
 
     def catch_up(self) -> None:
         """Puts the present step's load in force, if it is not."""
-        if self._profile.at(self._step()).tobytes() != self._factors:
+        if not self._is_current():
             self._dispatch()
 
     def is_intact(self) -> bool:
-        return np.array_equal(self._simulation.plant.state.closed, self._simulation.world.base.closed)
+        return np.array_equal(self._plant.state.closed, self._base.closed)
 
     def request(self, review_wishes: bool = False) -> None:
-        sim = self._simulation
         if review_wishes and self.is_intact():
             self._wishes = None
         if not self._is_requested:
             self._is_requested = True
-            sim.clock.after(sim.settings.load.redispatch_delay, Phase.DISPATCH, self._on_request)
+            self._clock.after(self._delay_s, Phase.DISPATCH, self._on_request)
 
     def respect(self, set_units: tuple[tuple[int, float], ...]) -> None:
         """Takes the moves of a remedy as floors and caps, so that the next dispatch does not undo it."""
-        output_mw = self._simulation.plant.state.output_mw
+        output_mw = self._plant.state.output_mw
         floor, cap = self._wishes = self._wishes or (np.full(len(output_mw), -np.inf), np.full(len(output_mw), np.inf))
         for unit, p_mw in set_units:
             floor[unit], cap[unit] = (p_mw, np.inf) if p_mw > output_mw[unit] else (-np.inf, p_mw)
 
     def review(self) -> None:
-        before, state = self._before, self._simulation.plant.state
+        before, state = self._before, self._plant.state
         self._before = state
         if before is not None:
             if state.closed is not before.closed and (state.closed & ~before.closed).any():
@@ -66,14 +81,18 @@ class Scheduler:
         if self._step_timer is None or self._unconstrained:
             self._await_step()
 
+    def _is_current(self) -> bool:
+        return self._profile.at(self._step()).tobytes() == self._factors
+
+    def _scheduled(self) -> State:
+        demand = (state := self._plant.state).demand_mva
+        if not self._is_current():
+            demand = self._base.demand_mva * self._profile.at(self._step())[self._profile.group_of_bus]
+        return self._schedule.follow(self._physics, state, demand, self._damage.available_units(), self._wishes)
+
     def _dispatch(self) -> None:
-        sim, factors = self._simulation, self._profile.at(self._step())
-        state, demand = sim.plant.state, sim.plant.state.demand_mva
-        if factors.tobytes() != self._factors:
-            self._factors, demand = factors.tobytes(), sim.world.base.demand_mva * factors[self._profile.group_of_bus]
-        state = self._schedule.follow(sim.world.physics, state, demand, sim.recovery.available_units(), self._wishes)
-        self._before = None
-        sim.plant.reschedule(state, sim.outages.latest)
+        state, self._factors, self._before = self._scheduled(), self._profile.at(self._step()).tobytes(), None
+        self._plant.reschedule(state, self._damage.latest)
 
     def _on_request(self) -> None:
         self._is_requested = False
@@ -86,23 +105,24 @@ class Scheduler:
             self._await_step()
 
     def _await_step(self) -> None:
-        sim = self._simulation
         if self._step_timer:
             self._step_timer.cancel()
-        wake_s = (self._step() + 1 + self._quiet_steps()) * self._profile.step_s - sim.start_s
-        self._step_timer = sim.clock.at(wake_s, Phase.LOAD, self._on_step)
+        wake_s = (self._step() + 1 + self._quiet_steps()) * self._profile.step_s - self._start_s
+        self._step_timer = self._clock.at(wake_s, Phase.LOAD, self._on_step)
 
     def _quiet_steps(self) -> int:
         """Without ratings, losses or voltages, nothing can happen for as long as the units can carry the load."""
-        sim, state = self._simulation, self._simulation.plant.state
+        state = self._plant.state
         if not (self._unconstrained and len(state.islands) == 1 and state.lost_mw == 0):
             return 0
-        capacity_mw = self._schedule.highest_mw[sim.recovery.available_units()].sum()
+        capacity_mw = self._schedule.highest_mw[self._damage.available_units()].sum()
         coming_mw = self._profile.total_mw.take(self._step() + 1 + np.arange(LOOK_AHEAD_STEPS), mode="wrap")
         margin_mw = 1000 * self._schedule.network.negligible_mw
-        short = np.flatnonzero(coming_mw + (sim.grid.buses.fixed_mw + state.losses_mw).sum() > capacity_mw - margin_mw)
+        short = np.flatnonzero(
+            coming_mw + (self._physics.grid.buses.fixed_mw + state.losses_mw).sum() > capacity_mw - margin_mw
+        )
         return int(short[0]) if len(short) else LOOK_AHEAD_STEPS
 
     def _step(self) -> int:
         """Counted on over the profile's repetitions. Half a tick is added, since the clock rounds."""
-        return math.floor((self._simulation.start_s + self._simulation.clock.now_s + 5e-7) / self._profile.step_s)
+        return math.floor((self._start_s + self._clock.now_s + 5e-7) / self._profile.step_s)

@@ -1,93 +1,197 @@
-"""One run: grid → sensor → RTU → MTU → operator → MTU → RTU → breaker or unit → grid."""
+"""One run, put together: grid → sensor → RTU → MTU → operator → MTU → RTU → breaker or unit → grid."""
 
 import math
 import traceback
-from collections.abc import Callable
-from contextlib import ExitStack
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager
+from functools import partial
+from itertools import count
 from typing import Any, NamedTuple
 
 import mesa
 
+from cosim.engine import wiring
+from cosim.engine.choosing import Chooser
+from cosim.engine.damage import Damage
 from cosim.engine.faults import Faults
+from cosim.engine.hazards import Hazards
 from cosim.engine.initiator import Initiator
 from cosim.engine.outages import Outages
+from cosim.engine.phases import Phase
 from cosim.engine.plant import Plant
 from cosim.engine.protection import Protection
 from cosim.engine.recovery import Recovery
+from cosim.engine.relays import OwnRelays, Relay, Relays, new_relays
+from cosim.engine.scada import Scada
 from cosim.engine.scheduler import Scheduler
+from cosim.engine.staffing import Staffing
+from cosim.engine.truth import Truth
+from cosim.engine.witness import Witness
 from cosim.engine.world import World
-from cosim.kernel.clock import Clock, Phase
-from cosim.kernel.dice import Dice, Draw
-from cosim.kernel.log import Event, Log
-from cosim.kernel.plug_ins import blame
-from cosim.scenario.keys.delay import Delay
+from cosim.grid.planning.picture import Picture
+from cosim.grid.planning.restoration import Study
+from cosim.kernel.blame import blame
+from cosim.kernel.component import Hub
+from cosim.kernel.core import Core
+from cosim.kernel.dice import Dice
+from cosim.kernel.extension import Subject
+from cosim.kernel.log import Event
+from cosim.scenario.injection import read_injected
+from cosim.scenario.script import Cue
 
 
-class Simulation(mesa.Model):
-    """The Mesa model of one run. Its agents are found by name, so their types are not known here."""
-
-    sensors: Any
-    breakers: Any
-    rtus: Any
-    links: Any
-    mtu: Any
-    advisor: Any = None
-    operator: Any  # the first of the crew
+class Model(mesa.Model):
+    """The Mesa model of one run. It makes the parts and hands each what it uses; none is handed the model's insides."""
 
     def __init__(self, world: World, seed: int, run: int, dice: Dice | None = None) -> None:
-        self.dice = dice or Dice(seed, run)
+        self.clock, self.log, self.dice = self._core = Core.rolling(dice or Dice(seed, run))
+        self._numbers = count(1)
         super().__init__(rng=self.dice.key("mesa"))
-        self.world, self.run = world, run
-        self.settings, self.grid, self.substations = (
-            world.setup.settings,
-            world.setup.case.grid,
-            world.setup.substations,
-        )
-        self.clock = Clock()
-        self.log = Log(self.clock)
+        self.world, self.run, self.settings = world, run, world.setup.settings
         for key, value in world.drawn.items():
             self.log.add("parameter", key, None, *((None, value) if isinstance(value, str) else (value, "")))
         if world.drawn:  # the load may be among them
             self.log.add("demand", "", None, world.setup.case.load_mw)
-        self.plant = Plant(world.physics, world.base, self.log)
-        self.protection = Protection(self)
-        self.faults = Faults(self)
-        self.outages = Outages(self)
-        self.recovery = Recovery(self)
-        self.subject: tuple[str, int | None] | None = (
-            "",
-            None,
-        )  # the element and event that a plug-in is being asked about
-        self.removable: dict[int, Draw] = {}  # by event: the draw that is spared to take it out of the run
-        self.expected_late = 0.0  # adds up the chances that a response would come after its trip
         self.start_s = self._start_s()  # after the first midnight of the load's profile
-        self.scheduler = Scheduler(self, world.schedule) if world.schedule else None
-
-    def play(self, watch: Callable[["Simulation"], None] | None = None) -> None:
-        for role, loaded in self.world.agents.items():
-            setattr(self, role, loaded.create(self, role, self))
-        watchers = [self.protection.review, self.recovery.review, self.rtus.notice]
-        self.plant.watchers += watchers + ([self.scheduler.review] if self.scheduler else [])
-        if self.plant.state.overloads and not self.scheduler:
-            for watcher in watchers:
-                self.clock.at(0, Phase.WORLD, watcher)
-        if watch:
-            watch(self)
-        self.clock.at(0, Phase.WORLD, Initiator(self).start)
-        self.clock.run_until(self.settings.duration)
+        self.plant, self.scada = Plant(world.physics, world.base, self.log), Scada()
+        self._scheduler: Scheduler | None = None
+        self._hub: Hub | None = None
 
     @property
     def time_s(self) -> float:
         return self.clock.now_s
 
     @property
-    def hour(self) -> float:
-        """The time of day, from 0 to 24."""
-        return (self.start_s + self.clock.now_s) / 3600 % 24
+    def time(self) -> float:
+        """Mesa's name for it."""
+        return self.clock.now_s
 
-    def draw(self, delay: Delay, stream: str, element: str = "") -> float:
-        """Seconds."""
-        return delay.quantile(self.dice.uniform(stream, element)) if delay.value is None else delay.value
+    @time.setter
+    def time(self, _: float) -> None:
+        """Mesa sets it as it makes the model."""
+
+    @property
+    def truth(self) -> Truth:
+        return Truth(self.world.layout.grid, self._scheduler.present() if self._scheduler else self.plant.state)
+
+    def register_agent(self, agent: mesa.Agent) -> None:
+        getattr(mesa.Agent, "_ids", {}).pop(self, None)  # before 3.4.2, Mesa keeps every model alive here
+        agent.unique_id = next(self._numbers)
+        super().register_agent(agent)
+
+    def play(self, watch: Callable[["Model"], None] | None = None) -> None:
+        self.set_up()
+        if watch:
+            watch(self)
+        self.end()
+
+    def set_up(self) -> None:
+        """This runs the plug-ins' code."""
+        world, settings, core, plant, scada = self.world, self.settings, self._core, self.plant, self.scada
+        setup, layout = world.setup, world.layout
+        staff = Staffing(core, self, world.plug_ins, settings.advisor)
+        faults, damage = Faults(core, layout), Damage(layout.grid.units.in_service)
+        if world.schedule:
+            self._scheduler = Scheduler(
+                self.clock, plant, damage, world.physics, world.schedule, setup.profile, self.start_s, settings.load
+            )
+        scheduler, sampling = self._scheduler, settings.sampling
+        protection = Protection(core, layout, plant, faults, self._relays(staff, is_estimate=False), scada)
+        recovery = Recovery(core, layout, settings.restoration, plant, damage, faults, scheduler, scada)
+        outages = Outages(core, layout, plant, damage, recovery, scheduler, scada)
+        hazards = Hazards(core, layout, setup.rates, settings, faults, outages) if setup.rates else None
+        chooser = Chooser(self.dice, layout, setup.rates, damage, self.run)
+        self._initiator = Initiator(core, layout, chooser, faults, outages, hazards, scheduler)
+        self.witness = Witness(self.log, plant, faults, protection)
+
+        hidden, ramps = settings.protection.hidden_failure_probability, setup.ramps_mw_per_s
+        estimates = self._relays(staff, is_estimate=True)
+        for role, own in (
+            ("sensors", wiring.SensorsWiring(layout, plant, faults, protection.latest_overload)),
+            ("breakers", wiring.BreakersWiring(core, layout, plant, faults, recovery, hidden, sampling.fault_boost)),
+            (
+                "rtus",
+                wiring.RtusWiring(
+                    core, layout, settings.scada, plant, faults, scada, scheduler, ramps, world.base.live
+                ),
+            ),
+            ("links", wiring.LinksWiring(core, layout, settings.scada, plant, faults, scada)),
+            ("mtu", wiring.MtuWiring(core, layout, faults, scada, Picture.of(world.base), estimates)),
+        ):
+            setattr(scada, role, agent := staff.agent(role, own))
+            faults.listeners.append(agent)
+        self._seat_operators(staff, recovery)
+
+        watchers = [protection.review, recovery.review, scada.rtus.notice]
+        plant.watchers += watchers + ([scheduler.review] if scheduler else [])
+        if (plant.state.overloads or settings.protection.relay) and not scheduler:
+            for watcher in watchers:
+                self.clock.at(0, Phase.WORLD, watcher)
+        self.clock.at(0, Phase.WORLD, self._initiator.start, setup.script.cues)
+        if settings.components:
+            self._hub = Hub(core, Phase.COMPONENTS, self._inject)
+            for name in settings.components:
+                staff.component(name, self._hub)
+            self.clock.at(0, Phase.WORLD, self._hub.start)
+
+    def end(self) -> None:
+        """Plays what is left."""
+        self.clock.run_until(self.settings.duration)
+        self.running = False
+        if self._hub:
+            self._hub.finish()
+
+    def read(self, entry: Mapping[str, Any]) -> Cue:
+        """An entry of `events` that is injected now."""
+        return read_injected(entry, self.time_s, self.world.setup, self.world.inputs)
+
+    @contextmanager
+    def importing(self) -> Iterator[None]:
+        """While the plug-ins' code may run, the modules beside them can be imported."""
+        with ExitStack() as stack:
+            for neighbours in self.world.neighbours:
+                stack.enter_context(neighbours.importable())
+            yield
+
+    def reason_for(self, error: BaseException) -> str:
+        return blame(error, {own.cls: own.name for own in self.world.plug_ins.values() if own.is_users})
+
+    def _inject(self, entry: Mapping[str, Any], cause: int | None, agent: str) -> None:
+        self._initiator.inject(self.read(entry), cause, agent)
+
+    def _relays(self, staff: Staffing, is_estimate: bool) -> Relays:
+        usual = new_relays(self.settings.protection)
+        if self.settings.protection.relay is None:
+            return usual
+        label, subject = "the MTU's relay" if is_estimate else "relay", Subject(is_in_passing=is_estimate)
+        relay = staff.hire(Relay, ("protection", "relay"), label, subject)
+        return OwnRelays(relay, subject, self.world.layout.grid.branches, usual)
+
+    def _seat_operators(self, staff: Staffing, recovery: Recovery) -> None:
+        world, settings = self.world, self.settings
+        own = wiring.OperatorWiring(
+            clock=self.clock,
+            dice=self.dice,
+            note=self.log.add,
+            layout=world.layout,
+            keys=settings.operator,
+            restoration=settings.restoration,
+            boost=settings.sampling.error_boost,
+            start_s=self.start_s,
+            posts=world.setup.posts,
+            has_advisor=settings.advisor is not None,
+            staff=staff,
+            mtu=self.scada.mtu,
+            planner=world.planner,
+            study=partial(Study, world.physics, world.planner),
+            ramps_mw_per_s=world.setup.ramps_mw_per_s,
+            releases=recovery.releases,
+            send_crew=lambda time_s, *what: self.clock.after(time_s, Phase.WORLD, self.scada.breakers.close, *what),
+            witness=self.witness,
+        )
+        first = staff.agent("operator", own)
+        for _ in world.setup.posts[1:]:
+            staff.agent("operator", own, first)
 
     def _start_s(self) -> float:
         if not isinstance(start := self.settings.start, str):
@@ -112,20 +216,16 @@ class Run(NamedTuple):
 
 
 def simulate(world: World, seed: int, run: int) -> Run:
-    return play_out(Simulation(world, seed, run))
+    return play_out(Model(world, seed, run))
 
 
-def play_out(simulation: Simulation, watch: Callable[[Simulation], None] | None = None) -> Run:
+def play_out(model: Model, watch: Callable[[Model], None] | None = None) -> Run:
     """Plays a run to its end, or until it fails."""
     error = None
     try:
-        with ExitStack() as stack:
-            for neighbours in simulation.world.neighbours:
-                stack.enter_context(neighbours.importable())
-            simulation.play(watch)
+        with model.importing():
+            model.play(watch)
     except (Exception, SystemExit) as raised:
-        error = Reason(blame(raised, simulation.world.plug_ins.values()))
+        error = Reason(model.reason_for(raised))
         error.traceback = traceback.format_exc()
-    finally:
-        getattr(mesa.Agent, "_ids", {}).pop(simulation, None)  # before 3.4.2, Mesa keeps every model alive here
-    return Run(simulation.log.events, simulation.dice.weight, error)
+    return Run(model.log.events, model.dice.weight, error)

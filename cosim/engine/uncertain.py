@@ -6,6 +6,7 @@ from cosim.scenario.load import Scenario
 
 
 def world_of_run(scenario: Scenario, usual: World, run: int) -> World:
+    """`run` is the number whose random draws it takes."""
     if not scenario.uncertain:
         return usual
     drawn = {key: spread.at(quantile_of(scenario.seed, run, key)) for key, spread in scenario.uncertain.items()}

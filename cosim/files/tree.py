@@ -1,7 +1,8 @@
 """Nested input that remembers where each entry was written, and changes to it by dotted path."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -132,3 +133,13 @@ def _merged(old: Any, new: Any) -> Any:
     for key, value in new.items():
         old = _changed(old, [key], value, new.places[key])
     return old
+
+
+@contextmanager
+def placed(document: Document, *path: str | int) -> Iterator[None]:
+    """Gives problems that know no file of their own the place of a key."""
+    try:
+        yield
+    except InputError as error:
+        place = document.place(*path)
+        raise InputError(*(p if p.file else place.problem(p.message) for p in error.problems)) from None

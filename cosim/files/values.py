@@ -45,6 +45,15 @@ def parse_duration(value: Any) -> float:
     raise ValueError(f"{value} is no duration. Write it like 90s, 20min, 1.5h or 7d.")
 
 
+def as_seconds(value: object) -> float:
+    """For Python's callers: a number is seconds, and text needs its unit."""
+    if not isinstance(value, Real) or isinstance(value, bool):
+        return parse_duration(value)
+    if not float(value) >= 0:
+        raise ValueError(f"{value} is no duration. Give 0 seconds or more.")
+    return float(value)
+
+
 def format_duration(seconds: float) -> str:
     """The shortest exact spelling that `parse_duration` reads."""
     for unit, size in (("d", 86400), ("h", 3600), ("min", 60)):

@@ -16,6 +16,8 @@ class Level(NamedTuple):
     weights: tuple[float, float, float, float] = (1, 1, 1, 1)  # in the order of FUNCTIONS
 
 
+Table = Mapping[str, Mapping[str, Level]]
+
 # Each CPC's levels, from best to worst.
 CPCS: dict[str, dict[str, Level]] = {
     "organisation": {
@@ -96,10 +98,10 @@ class Step(NamedTuple):
     failure: str  # a key of FAILURES
 
 
-def extended(failure: str, cpcs: Mapping[str, str]) -> float:
+def extended(failure: str, cpcs: Mapping[str, str], table: Table = CPCS) -> float:
     """A failure mode's probability (CFP): its nominal value times each CPC's weight. A CPC left out is neutral."""
     function, _, probability = FAILURES[failure]
     column = FUNCTIONS.index(function)
     for cpc, level in cpcs.items():
-        probability *= CPCS[cpc][level].weights[column]
+        probability *= table[cpc][level].weights[column]
     return min(probability, 1.0)

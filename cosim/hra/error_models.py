@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Literal
 
-from cosim.hra.cream import CPCS, FAILURES, FUNCTIONS, IMPROVES, NEUTRAL, REDUCES, Function, extended
+from cosim.hra.cream import CPCS, FAILURES, FUNCTIONS, IMPROVES, NEUTRAL, REDUCES, Function, Table, extended
 from cosim.hra.fuzzy import FuzzySet, falling, memberships, rising
 
 ErrorModel = Literal["basic", "extended", "fuzzy", "regression"]
@@ -43,10 +43,10 @@ Dependence = Literal["zero", "low", "moderate", "high", "complete"]
 
 
 def counts(
-    levels: Mapping[str, str], dependence: Mapping[str, tuple[int, tuple[str, ...]]] | None = None
+    levels: Mapping[str, str], dependence: Mapping[str, tuple[int, tuple[str, ...]]] | None = None, table: Table = CPCS
 ) -> tuple[int, int]:
     """How many CPCs improve and how many reduce, after the step of dependence if its table is given."""
-    effects = dict.fromkeys(CPCS, NEUTRAL) | {cpc: CPCS[cpc][level].effect for cpc, level in levels.items()}
+    effects = dict.fromkeys(CPCS, NEUTRAL) | {cpc: table[cpc][level].effect for cpc, level in levels.items()}
     for cpc, (needed, neighbours) in (dependence or {}).items():
         possible = {level.effect for level in CPCS[cpc].values()}
         for effect in possible & {IMPROVES, REDUCES} if effects[cpc] == NEUTRAL else ():
@@ -78,28 +78,33 @@ def score_memberships(cpc: str, score: float) -> dict[str, float]:
     return memberships(dict(zip(CPCS[cpc], _SCORE_SETS[len(CPCS[cpc])], strict=True)), score)
 
 
-def fuzzy(failure: str, degrees: Memberships) -> float:
+def fuzzy(failure: str, degrees: Memberships, table: Table = CPCS) -> float:
     """As the extended model, with each CPC's weight the mean of its levels' weights by membership."""
     function, _, probability = FAILURES[failure]
     column = FUNCTIONS.index(function)
     for cpc, own in degrees.items():
-        probability *= sum(degree * CPCS[cpc][level].weights[column] for level, degree in own.items()) / sum(
+        probability *= sum(degree * table[cpc][level].weights[column] for level, degree in own.items()) / sum(
             own.values()
         )
     return min(probability, 1.0)
 
 
 def cfp(
-    model: ErrorModel, failure: str, levels: Mapping[str, str], degrees: Memberships, balance: tuple[int, int]
+    model: ErrorModel,
+    failure: str,
+    levels: Mapping[str, str],
+    degrees: Memberships,
+    balance: tuple[int, int],
+    table: Table = CPCS,
 ) -> float:
     """By any of the four models. `balance` is from `counts`."""
     match model:
         case "extended":
-            return extended(failure, levels)
+            return extended(failure, levels, table)
         case "basic":
             return basic(failure, control_mode(*balance))
         case "fuzzy":
-            return fuzzy(failure, degrees)
+            return fuzzy(failure, degrees, table)
         case "regression":
             return regression(FAILURES[failure].function, balance[0] - balance[1])
 

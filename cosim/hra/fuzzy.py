@@ -7,13 +7,47 @@ answer where no rule fires.
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
-from skfuzzy import defuzz, trapmf
+from skfuzzy import defuzz, gaussmf, trapmf
 
 TIE = 1e-6
 _FAR = 1e30  # where a flat shoulder ends
+_FINE = 2001  # points over the score, where an output set is curved
+
+
+class Shape(Protocol):
+    def at(self, x: np.ndarray) -> np.ndarray: ...
+
+    def corners(self) -> Sequence[float]:
+        """Rising values, between two of which it is zero either everywhere or nowhere."""
+
+
+class Gaussian(NamedTuple):
+    mean: float
+    sd: float
+
+    def at(self, x: np.ndarray) -> np.ndarray:
+        return np.asarray(gaussmf(x, self.mean, self.sd))
+
+    def corners(self) -> Sequence[float]:
+        return [self.mean + self.sd * away for away in (-39, -38, 0, 38, 39)]  # beyond which a float holds no more
+
+
+@dataclass(frozen=True, eq=False)
+class Polyline:
+    """Straight between its points, and level beyond them."""
+
+    x: np.ndarray
+    y: np.ndarray
+
+    def at(self, x: np.ndarray) -> np.ndarray:
+        return np.asarray(np.interp(x, self.x, self.y))
+
+    def corners(self) -> Sequence[float]:
+        edges = np.flatnonzero(np.diff(self.y > 0))
+        return [float(x) for x in self.x[np.unique([0, *edges, *(edges + 1), len(self.x) - 1])]]
 
 
 class FuzzySet(NamedTuple):
@@ -26,6 +60,9 @@ class FuzzySet(NamedTuple):
 
     def at(self, x: np.ndarray) -> np.ndarray:
         return np.asarray(trapmf(x, list(self)))
+
+    def corners(self) -> Sequence[float]:
+        return self
 
 
 def falling(start: float, end: float) -> FuzzySet:
@@ -40,11 +77,16 @@ def triangle(left: float, peak: float, right: float) -> FuzzySet:
     return FuzzySet(left, peak, peak, right)
 
 
-Sets = Mapping[str, FuzzySet]
+Sets = Mapping[str, Shape]
 
 
 def memberships(sets: Sets, value: float) -> dict[str, float]:
-    x = np.array([min(max(value, -_FAR), _FAR)], float)
+    """Far beyond all Gaussian sets, as with endless time left, the value counts as at their edge and not as in none."""
+    low, high = -_FAR, _FAR
+    if any(type(shape) is Gaussian for shape in sets.values()):
+        ends = [(s.mean - 6 * s.sd, s.mean + 6 * s.sd) if type(s) is Gaussian else s.corners() for s in sets.values()]
+        low, high = (end(x for own in ends for x in own if abs(x) < _FAR) for end in (min, max))
+    x = np.array([min(max(value, low), high)], float)
     return {name: float(shape.at(x)[0]) for name, shape in sets.items()}
 
 
@@ -59,6 +101,7 @@ def strongest(degrees: Mapping[str, float]) -> str:
 class Rule(NamedTuple):
     when: Mapping[str, str]  # input -> set; all must hold
     then: str
+    weight: float = 1.0
 
 
 class Inference(NamedTuple):
@@ -77,19 +120,22 @@ class FuzzySystem:
     def infer(self, values: Mapping[str, float]) -> Inference:
         degrees = {name: memberships(sets, values[name]) for name, sets in self.inputs.items()}
         clip = dict.fromkeys(self.output, 0.0)
-        for when, then in self.rules:
-            clip[then] = max(clip[then], min(degrees[name][level] for name, level in when.items()))
+        for when, then, weight in self.rules:
+            clip[then] = max(clip[then], weight * min(degrees[name][level] for name, level in when.items()))
         if not any(clip.values()):
             raise ValueError(f"no rule fires for {dict(values)}")
-        x = self._corners(list(clip.values()))
+        straight = [shape for shape in self.output.values() if isinstance(shape, FuzzySet)]
+        is_curved = len(straight) < len(self.output)
+        x = np.linspace(*self.score_range, _FINE) if is_curved else self._corners(straight, list(clip.values()))
         joined = np.max([np.minimum(shape.at(x), clip[level]) for level, shape in self.output.items()], axis=0)
-        score = float(defuzz(x, joined, "centroid"))
+        # scikit-fuzzy's centroid is a loop in Python, which is too slow for so many points.
+        score = float(np.trapezoid(x * joined) / np.trapezoid(joined) if is_curved else defuzz(x, joined, "centroid"))
         at_score = memberships(self.output, score)
         return Inference(score, strongest(at_score), at_score)
 
-    def _corners(self, heights: list[float]) -> np.ndarray:
+    def _corners(self, sets: list[FuzzySet], heights: list[float]) -> np.ndarray:
         """Every point at which the joined output can bend. It is straight in between, so its centroid is exact."""
-        edges = [edge for a, b, c, d in self.output.values() for edge in ((a, b - a), (d, c - d))]  # (foot, run)
+        edges = [edge for a, b, c, d in sets for edge in ((a, b - a), (d, c - d))]  # (foot, run)
         points = [foot + run * height for foot, run in edges for height in (0, 1, *heights)]
         points += [
             foot + run * (other - foot) / (run - other_run)
@@ -109,7 +155,7 @@ def gaps(
     samples = []
     for name, sets in inputs.items():
         low, high = ranges[name]
-        corners = sorted({low, *(x for shape in sets.values() for x in shape if low < x < min(high, _FAR))})
+        corners = sorted({low, *(x for shape in sets.values() for x in shape.corners() if low < x < min(high, _FAR))})
         corners.append(min(high, 2 * corners[-1] + 1))
         values = [*((left + right) / 2 for left, right in pairwise(corners)), *corners, min(high, _FAR)]
         holding = {

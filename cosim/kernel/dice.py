@@ -5,14 +5,15 @@ So a run draws the same outages, errors and response times in every variant, wha
 
 from collections.abc import Collection, Iterable, Mapping
 from hashlib import blake2b
+from typing import Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
-from cosim.grid.model import Bools, Floats
-
 Draw = tuple[str, str, int]  # stream, element and occurrence
 Keys = NDArray[np.uint64]
+Floats = NDArray[np.float64]
+Bools = NDArray[np.bool_]
 _MIX = np.array([30, 0xBF58476D1CE4E5B9, 27, 0x94D049BB133111EB, 31, 12], np.uint64)
 
 
@@ -23,6 +24,14 @@ def _hash(text: str) -> int:
 def name_keys(names: Iterable[str]) -> Keys:
     """For `Dice.each`; worked out once for a grid."""
     return np.array([_hash(name) for name in names], np.uint64)
+
+
+class Distribution(Protocol):
+    @property
+    def value(self) -> float | None:
+        """Where it has only one."""
+
+    def quantile(self, u: float) -> float: ...
 
 
 class Dice:
@@ -37,6 +46,7 @@ class Dice:
         self.occurrences: dict[tuple[str, str], int] = {}
         self.weight = 1.0  # the likelihood ratio of all boosted draws so far
         self.latest: Draw = "", "", 0
+        self.removable: dict[int, Draw] = {}  # by event: the draw that is spared to take it out of the run
 
     def key(self, stream: str, element: str = "") -> int:
         """64 random bits for the next occurrence in an element's stream."""
@@ -47,6 +57,16 @@ class Dice:
     def uniform(self, stream: str, element: str = "") -> float:
         """Strictly between 0 and 1."""
         return ((self.key(stream, element) >> 12) + 0.5) / 2**52
+
+    def draw(self, distribution: Distribution, stream: str, element: str = "") -> float:
+        return (
+            distribution.quantile(self.uniform(stream, element)) if distribution.value is None else distribution.value
+        )
+
+    def blame(self, event: int) -> int:
+        """Notes that the latest draw has brought an event about, and returns that."""
+        self.removable[event] = self.latest
+        return event
 
     def each(self, stream: str, elements: Keys) -> Floats:
         """One uniform number for each element, which does not depend on the others."""

@@ -1,20 +1,20 @@
 """What every plug-in is given: its parameters, a random stream of its own, and a place in the event log."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
+from dataclasses import dataclass
 from functools import cached_property
+from numbers import Real
 from pathlib import Path
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, ClassVar, NamedTuple, Protocol
 
 import numpy as np
 from pydantic import ConfigDict
 
 from cosim.files.inputs import InputFile
 from cosim.files.schema import Section
-
-
-class PlugInError(RuntimeError):
-    """A plug-in returned something that cannot be used."""
+from cosim.kernel.blame import PlugInError, defined_at
+from cosim.kernel.core import Core
 
 
 class Parameters(Section):
@@ -23,16 +23,25 @@ class Parameters(Section):
     model_config = ConfigDict(use_attribute_docstrings=False)  # a class from a notebook has no source to read
 
 
+@dataclass(slots=True)
+class Subject:
+    """What a plug-in is being asked about, which its records name. Whoever asks keeps it up to date."""
+
+    element: str = ""
+    cause: int | None = None
+    is_in_passing: bool = False  # nothing is recorded
+
+
 class Context(NamedTuple):
-    simulation: Any
+    core: Core
     label: str  # its place in the run, which keys its stream and signs its events
     name: str  # as the scenario has it
-    prepared: Any
+    subject: Subject
 
 
-Files = Callable[
-    [str, Mapping[str, Path]], InputFile
-]  # reads a file that a scenario names, or one of some built-in ones
+class Files(Protocol):
+    def __call__(self, name: str, builtin: Mapping[str, Path] | None = None) -> InputFile:
+        """Reads a file that a scenario names, or one of some built-in ones. The results folder keeps a copy."""
 
 
 class Extension:
@@ -40,10 +49,6 @@ class Extension:
 
     Parameters: ClassVar[type[Section]] = Parameters
     _context: Context | None = None
-
-    @classmethod
-    def _prepare(cls, parameters: Any, files: Files) -> Any:
-        """What all runs share. It is worked out once, when the scenario is loaded, and may raise InputError."""
 
     @cached_property
     def parameters(self) -> Any:
@@ -54,22 +59,43 @@ class Extension:
     def stream(self) -> np.random.Generator:
         """Drawing from it changes nothing else in the run, and it is the same in every variant."""
         context = self._context
-        return context.simulation.dice.generator("plug-in", context.label) if context else np.random.default_rng(0)
+        return context.core.dice.generator("plug-in", context.label) if context else np.random.default_rng(0)
 
     def record(self, name: str, value: float) -> None:
         """Adds an event of the kind `record` to the log."""
         if not math.isfinite(value):
             raise ValueError(f"the value of {name} to record is {value}, and must be a finite number")
-        if (context := self._context) and context.simulation.subject:
-            element, cause = context.simulation.subject
-            context.simulation.log.add("record", element, cause, float(value), str(name), context.label)
+        if (context := self._context) and not (subject := context.subject).is_in_passing:
+            context.core.log.add("record", subject.element, subject.cause, float(value), str(name), context.label)
 
-    def _truth(self, answer: object) -> bool:
-        """A plug-in's answer to a question of yes or no."""
-        if answer is True or answer is False or isinstance(answer, np.bool_):
-            return bool(answer)
-        raise self._refusal(answer, "answer of True or False")
 
-    def _refusal(self, value: object, what: str) -> PlugInError:
-        name = self._context.name if self._context else type(self).__name__
-        return PlugInError(f"{name} returned {value!r}, which is no {what}.")
+class Preparing(Extension):
+    """A plug-in whose runs share something that is worked out once."""
+
+    prepared: Any = None
+
+    @classmethod
+    def prepare(cls, parameters: Any, files: Files) -> object:
+        """Called as the scenario is loaded, and may raise InputError. Each run has the answer as `self.prepared`."""
+        return None
+
+
+def refusal(plug_in: Extension, method: str, value: object, what: str) -> PlugInError:
+    """For a method that has returned something of no use."""
+    name = plug_in._context.name if plug_in._context else type(plug_in).__name__
+    place = defined_at(type(plug_in), method)
+    return PlugInError(f"{name} returned {value!r}, which is no {what}." + f" See {place}." * bool(place))
+
+
+def yes_or_no(plug_in: Extension, method: str, answer: object) -> bool:
+    if answer is True or answer is False or isinstance(answer, np.bool_):
+        return bool(answer)
+    raise refusal(plug_in, method, answer, "answer of True or False")
+
+
+def number(plug_in: Extension, method: str, value: Any, what: str, least: float = 0, most: float = math.inf) -> float:
+    """A finite number within its range."""
+    is_number = type(value) is float or (isinstance(value, Real) and not isinstance(value, bool))
+    if not (is_number and math.isfinite(value) and least <= value <= most):
+        raise refusal(plug_in, method, value, what)
+    return float(value)

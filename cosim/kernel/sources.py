@@ -36,7 +36,7 @@ def users_modules(names: Iterable[str], beside: Path | None = None) -> dict[str,
             continue
         seen.add(name)
         pending.append(name.rpartition(".")[0] or name)  # importing a module runs its packages too
-        if (path := _located(name, beside)) and path.suffix == ".py" and not _is_installed(path):
+        if (path := _located(name, beside)) and path.suffix == ".py" and not is_installed(path):
             with suppress(OSError):
                 found[name] = InputFile(path, path.read_bytes())
                 pending += imports(found[name].content, name if path.stem == "__init__" else name.rpartition(".")[0])
@@ -86,7 +86,7 @@ def _outline(thing: Any, seen: set[int]) -> object:
     """What cannot be told apart by its value is told by its address, which errs towards refusing to resume."""
     if isinstance(thing, type | FunctionType):
         home = getattr(sys.modules.get(thing.__module__), "__file__", None) or ""
-        theirs = thing.__module__.partition(".")[0] in (*_OURS, "builtins") or _is_installed(Path(home))
+        theirs = thing.__module__.partition(".")[0] in (*_OURS, "builtins") or is_installed(Path(home))
         if id(thing) in seen or (theirs and thing.__module__ != "__main__"):
             return thing.__qualname__
         seen.add(id(thing))
@@ -123,5 +123,5 @@ def _names(code: CodeType) -> list[str]:
     ]
 
 
-def _is_installed(path: Path) -> bool:
+def is_installed(path: Path) -> bool:
     return any(path.is_relative_to(folder) for folder in _INSTALLED)

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from cosim.files.errors import InputError
 from cosim.report.page import write_report
-from cosim.report.replay import write_worst_replays
+from cosim.report.replay.writing import write_worst_replays
 from cosim.store.errors import CampaignError
 from cosim.store.results import Results
 
@@ -15,7 +15,7 @@ def write_after_campaign(results: Results) -> Path:
     try:
         write_worst_replays(results, allow_code=True)
     except InputError:
-        pass  # a class that was passed from Python cannot be loaded from the folder
+        pass  # a run that never ended cannot be played again
     except CampaignError as error:
         if not results.manifest.get("unrepeatable"):  # or else a caveat says it
             warnings.warn(str(error), RuntimeWarning, stacklevel=3)

@@ -42,7 +42,7 @@ def telling_metrics(summary: pd.DataFrame, manifest: dict[str, Any]) -> dict[str
     return {
         name: metric
         for name, metric in quantities_of(manifest).items()
-        if name in ("components_lost", *manifest["scenario"]["properties"])
+        if name in ("components_lost", *manifest["scenario"]["properties"], *manifest.get("own_metrics", ()))
         or ((recovers or not metric.of_recovery) and means.get(name, set()) - {metric.untroubled})
     }
 

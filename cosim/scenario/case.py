@@ -1,7 +1,5 @@
 """From a scenario's `grid` section to a rated, dispatched and solved grid."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
@@ -10,7 +8,7 @@ import numpy as np
 
 from cosim.files.errors import InputError
 from cosim.files.inputs import InputFile, Inputs
-from cosim.files.tree import Document
+from cosim.files.tree import Document, placed
 from cosim.grid.cases import builtin_net, is_file_name, read_case_file
 from cosim.grid.flow.island_flow import Rules
 from cosim.grid.flow.network import Network
@@ -24,7 +22,7 @@ from cosim.grid.planning.refusals import no_load
 from cosim.grid.ratings import loading_notes, rating_mva, with_ratings
 from cosim.scenario.keys.grid import GridKeys
 from cosim.scenario.rating_table import read_ratings
-from cosim.scenario.ratings import check_ratings, final_ratings, given_ratings
+from cosim.scenario.ratings import check_ratings, final_ratings, fixed_ratings_mva, given_ratings
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,16 +43,6 @@ class Case:
         return _physics(self.grid, self.keys)
 
 
-@contextmanager
-def placed(document: Document, *path: str | int) -> Iterator[None]:
-    """Gives problems that know no file of their own the place of a key."""
-    try:
-        yield
-    except InputError as error:
-        place = document.place(*path)
-        raise InputError(*(p if p.file else place.problem(p.message) for p in error.problems)) from None
-
-
 def read_grid(name: str, inputs: Inputs, document: Document) -> Grid:
     if name not in inputs.objects and (is_file_name(name) or inputs.stored is not None):
         return read_case_file(inputs.file(name, document.place("grid", "case")).path)
@@ -73,7 +61,8 @@ def prepare_case(original: Grid, names: Names, keys: GridKeys, inputs: Inputs, d
     if keys.ratings.table:
         file = inputs.file(keys.ratings.table, document.place("grid", "ratings", "table"))
         table = read_ratings(file, keys.ratings.column, names)
-    grid, derived = given_ratings(replace(original, loading=keys.loading), keys.ratings, table)
+    fixed = fixed_ratings_mva(keys.ratings, names, document)
+    grid, derived = given_ratings(replace(original, loading=keys.loading), keys.ratings, table, fixed)
     with placed(document, "grid", "ratings"):
         notes = check_ratings(original, grid, derived, keys)
     with placed(document, "grid", "dispatch"), refusing_failures():
@@ -81,7 +70,9 @@ def prepare_case(original: Grid, names: Names, keys: GridKeys, inputs: Inputs, d
     state = base.state
     if not state.demand_mva.real.any():
         raise InputError(document.place("grid", "case").problem(no_load(grid)))
-    grid = with_ratings(grid, final_ratings(physics, state, derived, keys.ratings))
+    final = final_ratings(physics, state, derived, keys.ratings)
+    final[list(fixed)] = list(fixed.values())
+    grid = with_ratings(grid, final)
     energised = state.closed & state.live[grid.branches.from_bus]
     state = replace(state, flows=Network(grid, keys.flow == "ac").flows(energised, state.voltage))
     if keys.flow == "ac" and not derived.all() and "loading" not in keys.model_fields_set:

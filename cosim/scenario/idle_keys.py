@@ -2,13 +2,14 @@
 
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from functools import cache
-from typing import Any
+from typing import Any, get_args
 
 from pydantic import BaseModel
 
 from cosim.files.tree import fold
 from cosim.hra.alarm_handling import interface_level, time_of_day_level
-from cosim.scenario.keys.plug_in import PlugIn
+from cosim.kernel.naming import PlugIn
+from cosim.scenario.keys.operator import Part
 from cosim.scenario.keys.top import Settings
 
 _BUILT_IN = ("cream", "intent", "procedure", "perfect", "none")
@@ -34,7 +35,9 @@ def _errs(s: Settings) -> bool:
 
 
 def _has_users_parts(s: Settings) -> bool:
-    return bool(s.agents) or any(fold(own.use) != part for part, own in s.operator.human.items())
+    return bool(s.agents) or any(
+        fold(own.use) != part or part not in get_args(Part) for part, own in s.operator.human.items()
+    )
 
 
 def _reads_cpcs(s: Settings) -> bool:
@@ -43,7 +46,7 @@ def _reads_cpcs(s: Settings) -> bool:
 
 def _reads_hours(s: Settings) -> bool:
     classes = s.advisor.classes.values() if s.advisor else ()
-    inputs = [*(set(own.inputs) for own in s.operator.fuzzy.values()), *({*c.at_least, *c.below} for c in classes)]
+    inputs = [set(own.inputs) for own in s.operator.fuzzy.values()] + [{*c.at_least, *c.below} for c in classes]
     by_layer = "physical" in s.operator.human or _has_users_parts(s)
     return by_layer or _uses(s, "intent") or any("hours_on_shift" in own for own in inputs)
 
@@ -55,7 +58,7 @@ def _counts_cpcs(s: Settings) -> bool:
 
 def _can_go_stale(s: Settings) -> bool:
     faults = {*(event.fault for event in s.events), *s.reliability.faults}
-    return bool(faults & _FAULTS_OF_DATA or s.scada.battery or s.agents)
+    return bool(faults & _FAULTS_OF_DATA or s.scada.battery or s.agents or s.components)
 
 
 def _pins_interface(s: Settings) -> bool:
@@ -75,7 +78,11 @@ def _has_rates(s: Settings, what: str) -> bool:
 
 
 def _uses_rates(s: Settings) -> bool:
-    return s.reliability.background or any(e.storm or (e.outage and e.outage.weighted) for e in s.events)
+    return (
+        s.reliability.background
+        or bool(s.components)
+        or any(e.storm or (e.outage and e.outage.weighted) for e in s.events)
+    )
 
 
 def _is_redispatched(s: Settings) -> bool:
@@ -109,7 +116,13 @@ _NEEDS: list[tuple[str, str, str, Callable[[Settings], object]]] = [
     ("protection", "time_at_150_percent", "overload_integral", lambda s: s.protection.model == "overload_integral"),
     ("operator", "response_time human supervisor shifts", "an operator", _attended),
     ("operator", "gate error_delay error_recovery", "an operator who can err", _errs),
-    ("operator", "cpcs scores fuzzy", "a cognition that uses CPCs", _reads_cpcs),
+    (
+        "operator",
+        "inputs",
+        "a fuzzy system or a plug-in that reads them",
+        lambda s: s.operator.fuzzy or _uses(s) or _has_users_parts(s),
+    ),
+    ("operator", "cpcs own_cpcs scores fuzzy", "a cognition that uses CPCs", _reads_cpcs),
     ("operator", "gate", "a cognition other than intent or procedure", lambda s: _uses(s, "cream")),
     ("operator", "supervisor", "a cognition other than procedure", lambda s: _uses(s, "cream", "intent", "perfect")),
     ("operator", "error_delay", "gate: per_step", lambda s: s.operator.gate == "per_step" or _uses(s, "intent")),

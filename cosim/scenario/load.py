@@ -12,14 +12,14 @@ from cosim.files.errors import InputError, Problem, suggest
 from cosim.files.inputs import Inputs
 from cosim.files.schema import validated
 from cosim.files.text import read_bytes
-from cosim.files.tree import Branch, Document, Items, Place, as_tree
+from cosim.files.tree import Branch, Document, Items, Place, as_tree, placed
 from cosim.files.yaml import read_yaml
 from cosim.scenario.builtin import find
-from cosim.scenario.case import placed
 from cosim.scenario.doubtful_values import doubtful_values
 from cosim.scenario.idle_keys import alike_variants, idle_keys
 from cosim.scenario.keys.designs import Precision, Spread
 from cosim.scenario.keys.top import FORMAT, Campaign, ScenarioKeys, Settings
+from cosim.scenario.objects import as_keys
 from cosim.scenario.properties import read_property
 from cosim.scenario.script import MAX_COMBINATIONS
 from cosim.scenario.setup import Setup, SetupBuilder
@@ -40,6 +40,8 @@ class Scenario:
     seed: int
     confidence: float
     properties: dict[str, str] = field(repr=False)
+    metrics: tuple[str, ...] = field(repr=False)
+    first_run: int | None = field(repr=False)
     uncertain: dict[str, Spread] = field(repr=False)
     precision: Precision | None = field(repr=False)
     keep_events: str = field(repr=False)
@@ -52,6 +54,8 @@ class Scenario:
     def with_runs(self, runs: int) -> "Scenario":
         """Refuses a number that would cover the combinations of an exhaustive outage unevenly."""
         scripts = {name: setup.script for name, setup in self.setups.items()}
+        if self.first_run is not None and runs == 1:  # one run that was saved stands for nothing but itself
+            return replace(self, runs=1)
         if self.precision and any(script.combinations > 1 for script in scripts.values()):
             raise InputError("an exhaustive campaign cannot stop early, since its runs are in order. Remove precision.")
         for name, script in scripts.items():
@@ -86,6 +90,18 @@ class Scenario:
             )
         return changed
 
+    def alone(self, variant: str, run: int, injected: list[dict[str, Any]]) -> "Scenario":
+        """One run of one variant as a campaign of its own, with more events."""
+        document = self.setups[variant].document
+        events = Items([*(document.get("events") or ()), *(as_tree(event, Place()) for event in injected)])
+        events.places = [document.place("events", number) for number in range(len(events))]
+        document, builder = document.changed(["events"], events, document.place("events")), self.builder.in_passing()
+        setup = builder.setup(validated(ScenarioKeys, document.root, document), document)
+        one = replace(
+            self, setups={variant: setup}, baseline=variant, runs=1, first_run=run, notes=tuple(builder.notes)
+        )
+        return replace(one, sweep=None, precision=None, keep_events="all")
+
     def possible_setups(self) -> Iterator[Setup]:
         """Some variants with each uncertain key at every listed value, or far out in both its tails."""
         for key, spread in self.uncertain.items():
@@ -112,7 +128,7 @@ def load(source: Any, changes: Changes = (), stored: Mapping[str, Path] | None =
     document, parsed = _document(source), parse_changes(changes)
     document = with_changes(document, parsed)
     inputs = Inputs(document.file, stored)
-    documents = variant_documents(Document(_name_objects(document.root, inputs), document.file))
+    documents = variant_documents(Document(_name_objects(as_keys(document.root), inputs), document.file))
     keys = _for_each(documents, lambda _, own: validated(ScenarioKeys, own.root, own))
 
     shared = next(iter(keys.values()))
@@ -131,7 +147,9 @@ def load(source: Any, changes: Changes = (), stored: Mapping[str, Path] | None =
         baseline = next(name for name, point in sweep["points"].items() if point["of"] == baseline)
         notes += unrun_values(shared.sweep, sweep)
     for name, text in shared.properties.items():
-        read_property(text, document.place("properties", name))
+        # The metrics of components are not known until their code is run.
+        own_metrics = None if any(own.components for own in keys.values()) else shared.metrics
+        read_property(text, document.place("properties", name), own_metrics)
     builder = SetupBuilder(inputs)
     setups = _for_each(documents, lambda name, own: builder.setup(keys[name], own))
     inputs.objects = {name: value for name, value in inputs.objects.items() if not _is_net(value)}  # workers need none

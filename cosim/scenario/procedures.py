@@ -48,5 +48,5 @@ def _best_sum(settings: Settings, post: Post) -> int:
         levels["time_of_day"] = time_of_day_level(settings.start / 3600)
     levels |= {cpc: strongest(score_memberships(cpc, score)) for cpc, score in post.scores.items()}
     levels |= {cpc: next(iter(system.output)) for cpc, system in post.systems.items()}
-    improving, reducing = counts(levels | post.levels)
+    improving, reducing = counts(levels | post.levels, table=post.table)
     return improving - reducing

@@ -1,6 +1,7 @@
 """Properties of a run, such as `P=? [F<=30min load_lost_mw > 500]`."""
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from cosim.files.errors import InputError, suggest
@@ -18,10 +19,12 @@ class Property(NamedTuple):
     within_s: float
 
 
-def read_property(text: str, place: Place) -> Property:
+def read_property(text: str, place: Place, own_metrics: Sequence[str] | None = ()) -> Property:
+    """Without `own_metrics`, any name passes."""
     condition, bound = parse_property(text, place)
-    for name in sorted(condition.names - {*NOW, *SO_FAR}):
-        raise InputError(place.problem(f"a run has no quantity {name}. {suggest(name, NOW + SO_FAR)}"))
+    known = (*NOW, *SO_FAR, *(condition.names if own_metrics is None else own_metrics))
+    for name in sorted(condition.names - set(known)):
+        raise InputError(place.problem(f"a run has no quantity {name}. {suggest(name, known)}"))
     require(condition, "boolean", dict.fromkeys(condition.names, "number"), place)
     try:
         return Property(condition.compile(place), math.inf if bound is None else parse_duration(bound))

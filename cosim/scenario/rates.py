@@ -7,12 +7,11 @@ import numpy as np
 from cosim.files.errors import InputError
 from cosim.files.inputs import InputFile, Inputs
 from cosim.files.table import Table, read_table
-from cosim.files.tree import Document, fold
+from cosim.files.tree import Document, fold, placed
 from cosim.files.units import read_heading
 from cosim.grid.model import Floats, Grid
 from cosim.grid.names import Names
 from cosim.scenario import rts
-from cosim.scenario.case import placed
 from cosim.scenario.element_rows import (
     BRANCH_COLUMNS,
     BRANCH_HEADER,

@@ -3,9 +3,11 @@
 import numpy as np
 
 from cosim.files.errors import InputError
+from cosim.files.tree import Document, placed
 from cosim.grid.flow.physics import Physics
 from cosim.grid.flow.state import State
 from cosim.grid.model import Bools, Floats, Grid
+from cosim.grid.names import Names
 from cosim.grid.ratings import (
     PLACEHOLDER_MVA,
     needed_after_any_outage_mva,
@@ -23,14 +25,28 @@ _WAYS_OUT = (
 )
 
 
-def given_ratings(grid: Grid, keys: Ratings, table: dict[int, Rating]) -> tuple[Grid, Bools]:
+def fixed_ratings_mva(keys: Ratings, names: Names, document: Document) -> dict[int, float]:
+    """Those that the scenario gives itself, by branch. Parallel circuits that go by one name share its rating."""
+    fixed: dict[int, float] = {}
+    for name, mva in keys.branches:
+        with placed(document, "grid", "ratings", "branches", name):
+            if not fixed.keys().isdisjoint(circuits := names.circuits(name)):
+                raise InputError(f"{name} is rated twice, under two of its names. Keep one.")
+        fixed |= dict.fromkeys(circuits, mva / len(circuits))
+    return fixed
+
+
+def given_ratings(
+    grid: Grid, keys: Ratings, table: dict[int, Rating], fixed_mva: dict[int, float]
+) -> tuple[Grid, Bools]:
     """The grid with the ratings that are known before the dispatch, and the branches whose rating is derived after."""
     ratings, replaced = rating_mva(grid), ~grid.branches.internal & (keys.source != "case")
     if keys.only_missing:
         replaced &= unrated(grid)
     ratings[list(table)] = [rating.mva(grid, branch) for branch, rating in table.items()]
-    replaced[list(table)] = False
-    given = with_ratings(grid, np.where(replaced, np.inf, ratings * keys.scale))
+    replaced[[*table, *fixed_mva]], ratings = False, ratings * keys.scale
+    ratings[list(fixed_mva)] = list(fixed_mva.values())
+    given = with_ratings(grid, np.where(replaced, np.inf, ratings))
     return given, replaced & (keys.source != "unlimited")
 
 

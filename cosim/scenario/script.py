@@ -1,18 +1,19 @@
 """A scenario's events, with every name looked up in the grid."""
 
 import math
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import numpy as np
 
 from cosim.files.errors import InputError, Problem, suggest
-from cosim.files.tree import Document
+from cosim.files.tree import Document, placed
 from cosim.files.values import format_duration
 from cosim.grid.model import Bools, Ints
 from cosim.grid.names import Names
-from cosim.scenario.case import Case, placed
-from cosim.scenario.keys.events import FAULT_SITES, Event, Outage, Storm
+from cosim.scenario.case import Case
+from cosim.scenario.keys.events import FAULT_SITES, Event, Outage, Repair, Storm
 from cosim.scenario.keys.top import Settings
 from cosim.scenario.rates import Rates
 from cosim.scenario.substations import Substations
@@ -25,42 +26,49 @@ MAX_COMBINATIONS = 10_000_000  # hours on a small grid, and days on a large one
 @dataclass(frozen=True, eq=False)
 class Cue:
     event: Event
-    named: tuple[tuple[Sort, int], ...] = ()  # an outage's elements
+    named: tuple[tuple[Sort, int], ...] = ()  # the elements of an outage or a repair
     drawn: dict[Sort, int] = field(default_factory=dict)  # how many more of each sort it takes
     elements: tuple[int, ...] = (0,)  # of a fault: one, or the parallel circuits of a row
     exposed: Bools | None = None  # the buses in a storm
+    drawable: dict[Sort, Ints] = field(default_factory=dict)  # what its random elements are taken from
+
+    @property
+    def struck(self) -> tuple[tuple[Sort, int], ...]:
+        return self.named if self.event.outage else ()
 
 
 @dataclass(frozen=True, eq=False)
 class Script:
     cues: tuple[Cue, ...]  # in order of time
-    drawable: dict[Sort, Ints]  # what a random outage may take
     combinations: int  # of the exhaustive outage, or 1
     unsplit_combinations: int  # as Cosim 0.1 counted them, to which a row of parallel circuits was one branch
+    reader: "Reader"  # for events that come later
 
 
 def read_script(
     settings: Settings, case: Case, names: Names, substations: Substations, rates: dict[str, Rates], document: Document
 ) -> Script:
-    reader, cues, problems = _Reader(case, names, substations, rates), [], list[Problem]()
+    reader = Reader(case, names, substations, rates, settings.duration, tuple(settings.components))
+    cues, problems = list[Cue](), list[Problem]()
     for number, event in enumerate(settings.events):
         try:
             with placed(document, "events", number, "at"):
-                if event.at >= settings.duration:
-                    at, end = format_duration(event.at), format_duration(settings.duration)
-                    raise InputError(f"an event at {at} is not within the run's {end}. Raise duration, or move it.")
-            with placed(
-                document, "events", number, "outage" if event.outage else "storm" if event.storm else "element"
-            ):
+                reader.check_time(event)
+            key = next((key for key in ("outage", "repair", "storm", "to", "signal") if getattr(event, key)), "element")
+            with placed(document, "events", number, key):
                 cues.append(reader.cue(event))
         except InputError as error:
             problems += error.problems
     if problems:
         raise InputError(*problems)
+    scripted = [cue for cue in cues if not cue.event.injected]
     with placed(document, "events"):
-        drawable = {sort: reader.drawable(sort, cues) for sort in PLURALS if any(sort in cue.drawn for cue in cues)}
+        drawable = {sort: reader.drawable(sort, scripted) for sort in PLURALS if any(sort in c.drawn for c in scripted)}
+        cues = [
+            reader.injected(cue.event, cues) if cue.event.injected else replace(cue, drawable=drawable) for cue in cues
+        ]
         exhaustive = [cue for cue in cues if cue.event.outage and cue.event.outage.exhaustive]
-        if exhaustive and (not exhaustive[0].drawn or sum(bool(cue.drawn) for cue in cues) > 1):
+        if exhaustive and (not exhaustive[0].drawn or sum(bool(cue.drawn) for cue in scripted) > 1):
             raise InputError(
                 "an exhaustive outage needs random elements, and must be the only one with any. Merge them."
             )
@@ -73,10 +81,10 @@ def read_script(
                 raise InputError(_too_many(combinations))
         if "branch" in drawable:
             rows = case.grid.branches.row
-            named = {rows[element] for other in cues for sort, element in other.named if sort == "branch"}
+            named = {rows[element] for other in scripted for sort, element in other.struck if sort == "branch"}
             sizes["branch"] = len({rows[branch] for branch in drawable["branch"]} - named)
             unsplit = _combinations(cue, sizes) or combinations
-    return Script(tuple(sorted(cues, key=lambda cue: cue.event.at)), drawable, combinations, unsplit)
+    return Script(tuple(sorted(cues, key=lambda cue: cue.event.at)), combinations, unsplit, reader)
 
 
 def _combinations(cue: Cue, sizes: dict[Sort, int]) -> int:
@@ -92,20 +100,41 @@ def _too_many(combinations: int) -> str:
 
 
 @dataclass(frozen=True)
-class _Reader:
+class Reader:
     case: Case
     names: Names
     substations: Substations
     rates: dict[str, Rates]
+    duration_s: float
+    components: tuple[str, ...]
+
+    def check_time(self, event: Event) -> None:
+        if event.at >= self.duration_s:
+            at, end = format_duration(event.at), format_duration(self.duration_s)
+            raise InputError(f"an event at {at} is not within the run's {end}. Raise duration, or move it.")
+
+    def injected(self, event: Event, cues: Sequence[Cue]) -> Cue:
+        """It changes nothing in what the scripted cues draw."""
+        self.check_time(event)
+        if event.outage and event.outage.exhaustive:
+            raise InputError("one run cannot go through every combination. Remove exhaustive.")
+        cue, scripted = self.cue(event), [other for other in cues if not other.event.injected]
+        return replace(cue, drawable={sort: self.drawable(sort, [*scripted, cue]) for sort in cue.drawn})
 
     def cue(self, event: Event) -> Cue:
         if event.outage:
             return self._outage(event, event.outage)
         if event.storm:
             return Cue(event, exposed=self._exposed(event.storm))
-        if event.fault is None or event.element is None:
+        if event.repair:
+            return Cue(event, self._named(event.repair))
+        if event.signal and not (event.to in self.components if event.to else self.components):
+            raise InputError(
+                f"no component {event.to or 'is there to get it'}. {suggest(event.to or '', self.components)}"
+            )
+        if (fault := event.fault or event.fault_end) is None or event.element is None:
             return Cue(event)
-        if FAULT_SITES[event.fault] == "branch":
+        if FAULT_SITES[fault] == "branch":
             return Cue(event, elements=self._in_service("branch", event.element, self.names.circuits(event.element)))
         return Cue(event, elements=self._struck("substation", event.element))
 
@@ -116,7 +145,7 @@ class _Reader:
             "unit": base.running & (grid.units.max_mw > 0),
             "substation": np.bincount(self.substations.of_bus, base.live) > 0,
         }[sort]
-        able[[element for cue in cues for own, element in cue.named if own == sort]] = False
+        able[[element for cue in cues for own, element in cue.struck if own == sort]] = False
         if any(sort in cue.drawn and cue.event.outage and cue.event.outage.weighted for cue in cues):
             able &= self.rates[sort].per_year > 0
         if (wanted := sum(cue.drawn.get(sort, 0) for cue in cues)) > able.sum():
@@ -125,19 +154,21 @@ class _Reader:
             )
         return np.flatnonzero(able)
 
-    def _outage(self, event: Event, outage: Outage) -> Cue:
-        named = tuple(
+    def _named(self, outage: Outage | Repair) -> tuple[tuple[Sort, int], ...]:
+        return tuple(
             (sort, element)
             for sort, key in PLURALS.items()
             for name in getattr(outage, key)
             for element in self._struck(sort, name)
         )
+
+    def _outage(self, event: Event, outage: Outage) -> Cue:
         drawn = {sort: count for sort, key in PLURALS.items() if (count := getattr(outage, f"random_{key}"))}
         if outage.weighted and not (drawn and drawn.keys() <= self.rates.keys()):
             raise InputError(
                 "only random branches and units can be weighted, by their rates. Give those in reliability."
             )
-        return Cue(event, named, drawn)
+        return Cue(event, self._named(outage), drawn)
 
     def _struck(self, sort: Sort, name: str) -> tuple[int, ...]:
         if sort == "substation":

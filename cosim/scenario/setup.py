@@ -19,8 +19,11 @@ from cosim.scenario.procedures import saturated_procedures
 from cosim.scenario.profile import Profile, check_profile, plan_dispatch, read_profile
 from cosim.scenario.rates import Rates, read_ramps, read_rates
 from cosim.scenario.rating_table import rating_notes, read_ratings
+from cosim.scenario.samples import read_samples
 from cosim.scenario.script import Script, read_script
 from cosim.scenario.substations import Substations, group_buses
+
+UNEVENTFUL = "nothing happens in a scenario without events. Add one, such as an outage."
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +53,7 @@ class SetupBuilder:
     def setup(self, settings: Settings, document: Document) -> Setup:
         case, inputs = self._case(settings.grid, document), self.inputs
         names = self._grids[settings.grid.case][1]
+        read_samples(settings, inputs, document)
         substations = group_buses(case.grid, names, settings.scada.substations, document)
         rates, notes = read_rates(settings.reliability, case.grid, names, substations, inputs, document)
         if (ratings := settings.grid.ratings).table:
@@ -108,9 +112,9 @@ def _warnings(setup: Setup) -> Iterator[str]:
                 setup.document.place("grid", "dispatch").problem(f"{overloads} Every run would cascade. {remedy}")
             )
         yield f"{overloads} If that is not meant, try {' or '.join(ways)}."
-    elif not (settings.events or at_random or setup.profile):
-        yield "nothing happens in a scenario without events. Add one, such as an outage."
-    repairs = at_random or any(event.duration and not event.fault for event in settings.events)
+    elif not (settings.events or at_random or setup.profile or settings.components):
+        yield UNEVENTFUL
+    repairs = at_random or any(event.repair or (event.duration and not event.fault) for event in settings.events)
     if repairs and not settings.restoration.enabled:
         yield "elements are repaired, but lost load and tripped branches stay so. To change that: restoration: true."
     if at_random and any(event.outage and event.outage.weighted for event in settings.events):

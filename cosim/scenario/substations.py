@@ -6,10 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from cosim.files.errors import InputError
-from cosim.files.tree import Document
+from cosim.files.tree import Document, placed
 from cosim.grid.model import Grid, Ints
 from cosim.grid.names import Names
-from cosim.scenario.case import placed
 
 
 @dataclass(frozen=True, eq=False)

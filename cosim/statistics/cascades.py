@@ -4,13 +4,12 @@ from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from cosim.files.errors import InputError
 from cosim.statistics.exceedance import Exceedance
 from cosim.statistics.lineage import Cascade, cascades, generations
-from cosim.statistics.metrics import METRICS, metrics_of
+from cosim.statistics.metrics import metrics_of
 from cosim.statistics.parts import Part, Parts, by_variant, durations_s, tabulate
 from cosim.statistics.sums import Mean, Ratio, with_bounds
 
@@ -35,16 +34,17 @@ class Distribution:
         if metric not in (known := metrics_of(manifest)):
             raise InputError(f"there is no metric {metric}. Choose one of {', '.join(known)}.")
         self.metric, self._confidence = metric, manifest["scenario"]["confidence"]
+        self._about = known[metric]
         self.variants = {name: Exceedance() for name in manifest["scenario"]["variants"]}
 
     def see(self, part: Part) -> None:
         for name, sizes in self.variants.items():
             own = part.runs[part.runs.variant == name]
-            departures = np.abs(own[self.metric].to_numpy(float) - METRICS[self.metric].untroubled)
+            departures = self._about.departures(own[self.metric].to_numpy(float))
             sizes.add(departures, own.weight.to_numpy(float))
 
     def table(self) -> pd.DataFrame:
-        full = METRICS[self.metric].untroubled
+        full = self._about.untroubled
         rows = [
             (name, full - size if full else size, *chance)
             for name, sizes in self.variants.items()

@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from hashlib import blake2b
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -12,15 +11,15 @@ from cosim.statistics.metrics import quantities_of
 from cosim.statistics.summary import effective_runs
 from cosim.statistics.sweeps import references
 from cosim.statistics.unseen import CHANCES
-from cosim.store.folder import TRACEBACKS
 
 Sums = Callable[[Sequence[str]], pd.Series]  # for each row of the runs, of the values of some kinds of event
 
 
-def caveats(runs: pd.DataFrame, manifest: dict[str, Any], folder: Path, sums: Sums) -> Iterator[str]:
+def caveats(runs: pd.DataFrame, manifest: dict[str, Any], traceback: str, sums: Sums) -> Iterator[str]:
+    """`traceback` names the file that has those of failed runs, if there is one."""
     ok = runs[runs.status == "ok"]
     yield from _missing(runs, manifest)
-    yield from _failed(runs, folder, sums)
+    yield from _failed(runs, traceback, sums)
     if names := manifest.get("unrepeatable"):
         yield (
             f"the runs of {_some(names)} do not repeat: run again, one came out otherwise. So the seed does not give "
@@ -29,6 +28,8 @@ def caveats(runs: pd.DataFrame, manifest: dict[str, Any], folder: Path, sums: Su
         )
     yield from _collapsed_weights(ok)
     yield from _without_alarms(ok, manifest)
+    for name in (name for name in manifest["scenario"].get("metrics", ()) if len(ok) and not ok[name].any()):
+        yield f"the metric {name} is zero in every run. Check that a plug-in records something under that very name."
     yield from _without_effect(runs, manifest)
     if (sweep := manifest["sweep"]) and sweep["design"] == "morris" and "ranges" not in sweep:
         yield (
@@ -50,14 +51,14 @@ def _missing(runs: pd.DataFrame, manifest: dict[str, Any]) -> Iterator[str]:
         yield f"the precision that was asked for is not reached within {scenario['runs']:,} runs."
 
 
-def _failed(runs: pd.DataFrame, folder: Path, sums: Sums) -> Iterator[str]:
+def _failed(runs: pd.DataFrame, traceback: str, sums: Sums) -> Iterator[str]:
     if not (is_failed := runs.status != "ok").any():
         return
     first = runs[is_failed].iloc[0]
     yield (
         f"{is_failed.sum():,} of {len(runs):,} runs failed and are left out of every figure. "
         f"The first is run {first.run} of {first.variant}: {first.error}"
-    ) + f" Its traceback is in {TRACEBACKS}, in the results folder." * (folder / TRACEBACKS).is_file()
+    ) + f" Its traceback is in {traceback}, in the results folder." * bool(traceback)
     counts = is_failed.groupby(runs.variant, observed=True).agg(["sum", "size"])
     if not (partly := counts[(counts["sum"] > 0) & (counts["sum"] < counts["size"])]).empty:
         among = runs.variant.isin(partly.index)

@@ -1,8 +1,10 @@
 """A run's metrics, computed from its event log and nothing else."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Collection, Iterable, Sequence
 from typing import Any, NamedTuple
 
+from cosim.grid.model import Floats
 from cosim.kernel.log import Event
 from cosim.statistics.served_load import resilience, stretches
 
@@ -12,6 +14,11 @@ class Metric(NamedTuple):
     unit: str = ""  # none for a count
     untroubled: float = 0  # its value in a run where nothing happens; it only ever departs to one side
     of_recovery: bool = False  # it says little unless the scenario has restoration
+    is_own: bool = False  # a sum of a plug-in's records, of any unit and either sign
+
+    def departures(self, values: Floats) -> Floats:
+        """From an untroubled run."""
+        return self.untroubled - values if self.untroubled else values
 
     @property
     def heading(self) -> str:
@@ -47,8 +54,18 @@ CHANCY = ("assessment", "handover")  # the kinds of event whose value is the cha
 
 
 def metrics_of(manifest: dict[str, Any]) -> dict[str, Metric]:
-    """Those that a folder holds. It lacks later ones, and any whose name one of its properties has."""
-    return {name: METRICS[name] for name in manifest.get("metrics", FIRST_METRICS) if name in METRICS}
+    """Those that a folder holds. It lacks later ones, and any whose name the user has taken."""
+    return described(manifest.get("metrics", FIRST_METRICS), manifest.get("own_metrics", ()))
+
+
+def described(names: Iterable[str], own: Iterable[str]) -> dict[str, Metric]:
+    ours = {name: METRICS[name] for name in names if name in METRICS}
+    return ours | {name: Metric(name.replace("_", " "), is_own=True) for name in own}
+
+
+def names_beside(taken: Collection[str]) -> list[str]:
+    """Of the metrics that a campaign has. A user's own names come first."""
+    return [name for name in METRICS if name not in taken]
 
 
 def quantities_of(manifest: dict[str, Any]) -> dict[str, Metric]:
@@ -88,11 +105,15 @@ class Tally:
         values["components_lost"] += kind in LOSSES
 
 
-def measure(events: Sequence[Event], duration_s: float, demand_mw: float) -> dict[str, float]:
+def measure(events: Sequence[Event], duration_s: float, demand_mw: float, own: Iterable[str] = ()) -> dict[str, float]:
     tally = Tally()
     for event in events:
         tally.add(event.kind, event.element, event.detail)
     tally.values["overloads_at_end"] = len(tally.overloaded)
     if curve := stretches(events, duration_s, demand_mw):
         tally.values.update(resilience(events, curve, duration_s))
-    return tally.values
+    return tally.values | {name: recorded(events, name) for name in own}
+
+
+def recorded(events: Iterable[Event], name: str) -> float:
+    return math.fsum(event.value or 0.0 for event in events if event.kind == "record" and event.detail == name)

@@ -17,6 +17,7 @@ _WORDS = {
     "repair": "{Detail} {element} is repaired",
     "fault": "SCADA has a fault at {element}: {detail}",
     "fault_end": "The fault at {element} is over",
+    "signal": "The signal {detail} is sent to {addressee}",
     "overload": "{element} is overloaded, at {value:.0f} %",
     "overload_end": "{element} is back at {value:.0f} %",
     "overload_unseen": "No alarm stands for {element}, because of the {detail}",
@@ -67,6 +68,7 @@ def sentence(event: Event) -> str:
         words.format(
             kind=event.kind,
             element=event.element,
+            addressee=event.element or "all components",
             task=event.element or "the lost load",
             value=event.value or 0.0,
             mw=_mw(event.value or 0.0),

@@ -9,7 +9,7 @@ import pandas as pd
 from cosim.files.values import parse_duration
 from cosim.grid.model import Floats
 from cosim.statistics.intervals import EXACTLY_ZERO, Estimate, Sample, chance, mean_difference, mean_of
-from cosim.statistics.metrics import METRICS, Metric, quantities_of
+from cosim.statistics.metrics import Metric, quantities_of
 from cosim.statistics.unseen import Unseen
 
 _ESTIMATES = ["mean", "low", "high", "difference", "difference_low", "difference_high"]
@@ -28,7 +28,7 @@ def summarise(
     groups = dict(list(runs.groupby("variant", observed=True)))
     stored = {name: groups.get(name, runs.iloc[:0]) for name in variants}
     ok = {name: own[own.status == "ok"].set_index("run") for name, own in stored.items()}
-    scales = {name: scale_of(name, runs, manifest) if own.unit else 1.0 for name, own in quantities.items()}
+    scales = {name: scale_of(name, own, runs, manifest) for name, own in quantities.items()}
     rows = []
     for name, own in ok.items():
         reference = (references or {}).get(name, scenario["baseline"])
@@ -39,7 +39,7 @@ def summarise(
             if metric in scenario["properties"]:
                 mean, sizes = chance(_sample(own, metric, about), confidence), [0.0, 0.0]
             else:
-                mean = mean_of_metric(own, metric, confidence, scales[metric], unseen[name])
+                mean = mean_of_metric(own, metric, about, confidence, scales[metric], unseen[name])
                 sizes = [unseen[reference].sizes[metric], unseen[name].sizes[metric]]
             differences = _weighted(paired, metric, about) - _weighted(base, metric, about)
             if about.untroubled:
@@ -50,10 +50,15 @@ def summarise(
     return pd.DataFrame(rows, columns=COLUMNS)
 
 
-def mean_of_metric(runs: pd.DataFrame, metric: str, confidence: float, scale: float, unseen: Unseen) -> Estimate:
+def mean_of_metric(
+    runs: pd.DataFrame, metric: str, about: Metric, confidence: float, scale: float, unseen: Unseen
+) -> Estimate:
     """Over some runs of one variant that did not fail."""
-    sample, full = _sample(runs, metric, METRICS[metric]), METRICS[metric].untroubled
-    mean = mean_of(sample._replace(unseen=max(sample.unseen, unseen.sizes[metric])), confidence, scale, unseen.doubt)
+    sample, full = _sample(runs, metric, about), about.untroubled
+    sample = sample._replace(unseen=max(sample.unseen, unseen.sizes[metric]))
+    if sample.least < 0:  # only a plug-in's records can be
+        return mean_difference(sample, confidence, scale)
+    mean = mean_of(sample, confidence, scale, unseen.doubt)
     return Estimate(full - mean.mean, max(full - mean.high, 0), full - mean.low) if full else mean
 
 
@@ -62,15 +67,15 @@ def effective_runs(weights: Floats) -> float:
     return float(weights.sum() ** 2 / (weights @ weights)) if weights.any() else 0.0
 
 
-def scale_of(metric: str, runs: pd.DataFrame, manifest: dict[str, Any]) -> float:
+def scale_of(metric: str, about: Metric, runs: pd.DataFrame, manifest: dict[str, Any]) -> float:
     """How large an event might be in a variant that saw none: the largest in any other, or else the whole load."""
-    if (unit := METRICS[metric].unit) == "":
-        return 1.0
-    if (seen := (runs[metric] - METRICS[metric].untroubled).abs().max()) > 0:
+    if (about.unit or about.is_own) and (seen := (runs[metric] - about.untroubled).abs().max()) > 0:
         return float(seen)
+    if not about.unit:
+        return 1.0
     load_mw = max(grid["load_mw"] for grid in manifest["grids"])
     hours = max(parse_duration(variant["duration"]) for variant in manifest["scenario"]["variants"].values()) / 3600
-    return float({"MW": load_mw, "MWh": load_mw * hours, "h": hours, "s": 3600 * hours, "%": 100}[unit])
+    return float({"MW": load_mw, "MWh": load_mw * hours, "h": hours, "s": 3600 * hours, "%": 100}[about.unit])
 
 
 def _sample(runs: pd.DataFrame, metric: str, about: Metric) -> Sample:
@@ -79,7 +84,7 @@ def _sample(runs: pd.DataFrame, metric: str, about: Metric) -> Sample:
 
 def _weighted(runs: pd.DataFrame, metric: str, about: Metric) -> Floats:
     """How far each run departs from an untroubled one, times its weight."""
-    return np.asarray(np.abs(runs[metric].to_numpy(float) - about.untroubled) * runs["weight"].to_numpy())
+    return np.asarray(about.departures(runs[metric].to_numpy(float)) * runs["weight"].to_numpy())
 
 
 def _heaviest_event(metric: str, about: Metric, *samples: pd.DataFrame) -> float:

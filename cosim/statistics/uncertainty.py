@@ -14,7 +14,7 @@ from cosim.files.errors import InputError, suggest
 from cosim.grid.model import Floats, Ints
 from cosim.kernel.dice import quantile_of
 from cosim.scenario.keys.designs import Spread
-from cosim.statistics.intervals import Estimate, Sample, mean_of
+from cosim.statistics.intervals import Estimate, Sample, mean_difference, mean_of
 from cosim.statistics.metrics import quantities_of
 from cosim.statistics.sums import with_bounds
 
@@ -37,14 +37,17 @@ def spreads(runs: pd.DataFrame, manifest: dict[str, Any], metric: str) -> pd.Dat
     for key, written in scenario["uncertain"].items():
         spread = Spread.model_validate(written)
         drawn = np.array(
-            [quantile_of(scenario["seed"], run, key) for run in range(runs.run.max() + 1 if groups else 0)]
+            [
+                quantile_of(scenario["seed"], run + scenario.get("first_run", 0), key)
+                for run in range(runs.run.max() + 1 if groups else 0)
+            ]
         )
         for variant in (variant for variant in scenario["variants"] if variant in groups):
             own = groups[variant]
-            values = np.abs(own[metric].to_numpy(float) - full) * own.weight.to_numpy()
+            values = quantities[metric].departures(own[metric].to_numpy(float)) * own.weight.to_numpy()
             count, group = _grouped(spread, drawn[own.run.to_numpy()], values)
             means = {
-                number: _mean(values[group == number], full, confidence, float(values.max()) or 1.0)
+                number: _mean(values[group == number], full, confidence, float(np.abs(values).max()) or 1.0)
                 for number in np.unique(group).tolist()
             }
             ends = (end(means, key=lambda number: means[number].mean) for end in (min, max))
@@ -69,7 +72,7 @@ def _grouped(spread: Spread, quantiles: Floats, values: Floats) -> tuple[int, In
 def _analysed(values: Floats, group: Ints) -> tuple[float, float]:
     """One-way analysis of variance: the F ratio, and the variance of the groups' true means."""
     _, group, sizes = np.unique(group, return_inverse=True, return_counts=True)
-    if not 1 < len(sizes) < len(values) or np.ptp(values) <= 1e-9 * values.max():
+    if not 1 < len(sizes) < len(values) or np.ptp(values) <= 1e-9 * np.abs(values).max():
         return 0.0, 0.0
     means = np.bincount(group, values) / sizes
     between = float(sizes @ (means - values.mean()) ** 2)
@@ -79,5 +82,5 @@ def _analysed(values: Floats, group: Ints) -> tuple[float, float]:
 
 
 def _mean(values: Floats, full: float, confidence: float, scale: float) -> Estimate:
-    mean = mean_of(Sample.of(values), confidence, scale)
+    mean = (mean_difference if values.min() < 0 else mean_of)(Sample.of(values), confidence, scale)
     return Estimate(full - mean.mean, max(full - mean.high, 0), full - mean.low) if full else mean

@@ -7,14 +7,15 @@ from importlib.metadata import PackageNotFoundError, version
 from textwrap import shorten
 from typing import Any
 
+from cosim.kernel.live_classes import PICKLED
 from cosim.scenario.load import Scenario
-from cosim.statistics.metrics import METRICS
+from cosim.statistics.metrics import names_beside
 from cosim.store.folder import FORMAT
 
 PACKAGES = ("cream-cosim", "mesa", "simpy", "scikit-fuzzy", "pandapower", "lightsim2grid", "highspy", "numpy", "scipy")
 
 
-def describe(scenario: Scenario, inputs: dict[str, Any], notes: list[str]) -> dict[str, Any]:
+def describe(scenario: Scenario, inputs: dict[str, Any], notes: list[str], own_metrics: list[str]) -> dict[str, Any]:
     cases = list(dict.fromkeys(setup.case for setup in scenario.setups.values()))
     grids = [
         {
@@ -43,7 +44,8 @@ def describe(scenario: Scenario, inputs: dict[str, Any], notes: list[str]) -> di
         "grids": grids,
         "loads": served,
         "notes": [*scenario.notes, *notes],
-        "metrics": [name for name in METRICS if name not in scenario.properties],
+        "metrics": names_beside([*scenario.properties, *own_metrics]),
+        "own_metrics": own_metrics,
         "sweep": scenario.sweep,
         "versions": {"python": platform.python_version()} | versions(),
     }
@@ -74,11 +76,11 @@ def first_difference(stored: dict[str, Any], wanted: dict[str, Any]) -> str | No
         return f"its variants are {shorten(', '.join(old['variants']), 200)}"
     if old["properties"].keys() == new["properties"].keys() and list(old["properties"]) != list(new["properties"]):
         return "its properties are in another order"
-    for key in ("seed", "variants", "properties", "uncertain", "keep_events", "time_limit"):
+    for key in ("seed", "variants", "properties", "metrics", "first_run", "uncertain", "keep_events", "time_limit"):
         for path, was, now in _differences(old.get(key, "not set"), new.get(key, "not set"), key):
             return f"{path} is {was} there and {now} here"
     for name, file in wanted["inputs"].items():
-        if stored["inputs"].get(name, {}).get("sha256") != file["sha256"]:
+        if stored["inputs"].get(name, {}).get("sha256") != file["sha256"] and not name.startswith(PICKLED):
             return f"{name} has changed since"
     return None
 

@@ -14,7 +14,7 @@ import pyarrow.compute as pc
 from cosim.files.errors import InputError, Problem
 from cosim.kernel.log import Event
 from cosim.statistics import advice, cascades, caveats, control_actions, service, sweeps, tails, uncertainty
-from cosim.statistics.metrics import CHANCY, metrics_of
+from cosim.statistics.metrics import CHANCY, metrics_of, quantities_of
 from cosim.statistics.parts import has_all_events
 from cosim.statistics.summary import summarise
 from cosim.statistics.unseen import CHANCES, LATE, Unseen, unseen_by_variant
@@ -116,7 +116,7 @@ class Results:
     def _stored_runs(self) -> pd.DataFrame:
         """A compact copy of our own, since the user may change `runs`."""
         runs = self._runs.to_pandas(strings_to_categorical=True)
-        stored = set(runs.columns) - set(self.manifest["scenario"]["properties"])
+        stored = set(runs.columns) - quantities_of(self.manifest).keys()
         errors = runs[EXPECTED_ERRORS] if EXPECTED_ERRORS in stored else self._sums(CHANCY)
         return runs.assign(**{CHANCES: errors, LATE: runs[EXPECTED_LATE] if EXPECTED_LATE in stored else 0.0})
 
@@ -130,7 +130,8 @@ class Results:
 
     @cached_property
     def _caveats(self) -> list[str]:
-        found = [*caveats.caveats(self._stored_runs, self.manifest, self.folder, self._sums)]
+        traceback = layout.TRACEBACKS * (self.folder / layout.TRACEBACKS).is_file()
+        found = [*caveats.caveats(self._stored_runs, self.manifest, traceback, self._sums)]
         if '"procedure"' in json.dumps(self.manifest["scenario"]).casefold():  # or else the log need not be read
             tables = self._tables("events", ["variant", "run", "kind", "detail"])
             found += saturation_caveats(table.filter(pc.field("kind") == "record").to_pandas() for table in tables)

@@ -4,15 +4,15 @@ Runs are counted across variants as rows: row = run × variants + variant. So th
 and share cached grid states, and a campaign that was cut short has about as many runs of each.
 """
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from typing import NamedTuple
 
 import pyarrow as pa
 
-from cosim.statistics.metrics import FIRST_METRICS, METRICS
+from cosim.statistics.metrics import FIRST_METRICS, METRICS, Metric, described, names_beside
 
 EXPECTED_ERRORS, EXPECTED_LATE = EXPECTED = "expected_errors", "expected_late"
-# No property may take these names. A column that is added later gives way to a property of its name instead.
+# No property or own metric may take these names. A column that is added later gives way to the user's name instead.
 RESERVED = ("variant", "run", "status", "weight", *FIRST_METRICS, "error")
 EVENTS = pa.schema(
     [
@@ -39,22 +39,25 @@ class Batch(NamedTuple):
     tracebacks: dict[str, str]  # by variant, of its first failed run
 
 
-def runs_schema(properties: Collection[str], metrics: Collection[str] = METRICS) -> pa.Schema:
+def runs_schema(properties: Collection[str], metrics: Mapping[str, Metric] = METRICS) -> pa.Schema:
     """The columns that every folder has."""
-    ours = [
-        ("variant", pa.string()),
-        ("run", pa.int64()),
-        ("status", pa.string()),
-        ("weight", pa.float64()),
-        *((name, pa.float64() if METRICS[name].unit else pa.int64()) for name in metrics),
-        ("error", pa.string()),
-    ]
-    return pa.schema([*(own for own in ours if own[0] not in properties), *((name, pa.int64()) for name in properties)])
+    return pa.schema(
+        [
+            ("variant", pa.string()),
+            ("run", pa.int64()),
+            ("status", pa.string()),
+            ("weight", pa.float64()),
+            *((name, pa.float64() if own.unit or own.is_own else pa.int64()) for name, own in metrics.items()),
+            ("error", pa.string()),
+            *((name, pa.int64()) for name in properties),
+        ]
+    )
 
 
-def written_schema(properties: Collection[str]) -> pa.Schema:
+def written_schema(properties: Collection[str], own_metrics: Collection[str]) -> pa.Schema:
     """Of the runs, as this version writes them."""
-    return pa.schema([*runs_schema(properties), *((name, pa.float64()) for name in EXPECTED if name not in properties)])
+    schema = runs_schema(properties, described(names_beside([*properties, *own_metrics]), own_metrics))
+    return pa.schema([*schema, *((name, pa.float64()) for name in EXPECTED if name not in schema.names)])
 
 
 def table(rows: list[tuple[object, ...]], schema: pa.Schema) -> pa.Table:

@@ -1,16 +1,19 @@
 """Opening a results folder for a campaign, new or resumed, and adding runs to it."""
 
 import json
+import re
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Protocol
 
 import pyarrow as pa
 from filelock import FileLock, Timeout
 
-from cosim.campaign.batch import Runner
 from cosim.files.errors import InputError
+from cosim.files.inputs import InputFile
+from cosim.scenario.load import Scenario
 from cosim.store import folder as layout
 from cosim.store.copies import Copies
 from cosim.store.errors import CampaignError
@@ -21,6 +24,15 @@ PART_SECONDS = 20  # the most work that a kill can lose
 MAX_PART_EVENTS = 500_000
 MOST_TRACEBACKS = 10
 _ELSEWHERE = "Choose another folder with --out, or replace it with --overwrite (in Python: out=, overwrite=True)."
+
+
+class Campaign(Protocol):
+    """What a folder is opened for."""
+
+    scenario: Scenario
+    inputs: dict[str, InputFile]  # with the plug-ins' code
+    notes: list[str]
+    own_metrics: list[str]
 
 
 class Store:
@@ -61,7 +73,7 @@ class Store:
 
 
 @contextmanager
-def open_store(folder: Path, runner: Runner, overwrite: bool) -> Iterator[Store]:
+def open_store(folder: Path, campaign: Campaign, overwrite: bool) -> Iterator[Store]:
     """Holds the folder against other processes, and stores whatever has been added, however the block ends."""
     if not (folder / layout.MANIFEST).exists() and (taken := [n for n in layout.OWN_NAMES if (folder / n).exists()]):
         raise InputError(f"{folder} is no results folder, and its {taken[0]} would be lost. Choose another with --out.")
@@ -76,7 +88,7 @@ def open_store(folder: Path, runner: Runner, overwrite: bool) -> Iterator[Store]
     except OSError as error:
         raise InputError(f"cannot write to {folder}: {error.strerror}. Choose another folder with --out.") from None
     try:
-        store = Store(folder, _prepare(folder, runner, overwrite))
+        store = Store(folder, _prepare(folder, campaign, overwrite))
         try:
             yield store
         finally:
@@ -88,13 +100,15 @@ def open_store(folder: Path, runner: Runner, overwrite: bool) -> Iterator[Store]
         lock.release()
 
 
-def _prepare(folder: Path, runner: Runner, overwrite: bool) -> int:
+def _prepare(folder: Path, campaign: Campaign, overwrite: bool) -> int:
     """Makes the folder this campaign's, and returns the number of rows that it holds already."""
-    scenario, kept, rows = runner.scenario, list[int](), 0
+    scenario, kept, rows = campaign.scenario, list[int](), 0
     stored = layout.read_manifest(folder) if (folder / layout.MANIFEST).exists() else {}
-    copies = Copies(folder, runner.inputs, stored.get("inputs", {}))
-    manifest = json.loads(json.dumps(describe(scenario, copies.entries, runner.notes), default=repr))
-    schema = written_schema(scenario.properties)
+    copies = Copies(folder, campaign.inputs, stored.get("inputs", {}))
+    manifest = json.loads(
+        json.dumps(describe(scenario, copies.entries, campaign.notes, campaign.own_metrics), default=repr)
+    )
+    schema = written_schema(scenario.properties, campaign.own_metrics)
     if stored and not overwrite:
         if difference := first_difference(stored, manifest):
             raise InputError(f"{folder} holds another campaign: {difference}. {_ELSEWHERE}")
@@ -107,7 +121,8 @@ def _prepare(folder: Path, runner: Runner, overwrite: bool) -> int:
         if rows and "unrepeatable" in stored:
             manifest["unrepeatable"] = stored["unrepeatable"]
     for page in (folder / layout.REPLAYS).glob("*-run-*.html") if stored and overwrite else ():
-        page.unlink()
+        if re.fullmatch(r"[a-z0-9_-]+-run-\d+", page.stem) and b"Cosim replay</p>" in page.read_bytes():
+            page.unlink()
     is_complete = rows >= stored.get("precise_at", scenario.runs) * len(scenario.setups)
     if not is_complete or any(stored.get(key) != own for key, own in manifest.items()):
         for name in (*layout.DERIVED, *[layout.TRACEBACKS] * (not rows)):

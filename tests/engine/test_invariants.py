@@ -6,13 +6,13 @@ from itertools import combinations
 
 import numpy as np
 import pytest
+from cosim.world.layout.grid.cache import CACHE
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from support import chain, measure, of_kind, world
 
-from cosim.engine.simulation import Simulation, simulate
+from cosim.engine.simulation import Model, simulate
 from cosim.engine.world import build_worlds
-from cosim.grid.cache import CACHE
 from cosim.scenario.load import load
 
 
@@ -43,7 +43,7 @@ RUNS = {"variant": st.integers(0, 11), "run": st.integers(0, 10**6)}
 @settings(max_examples=120)
 @given(**RUNS)
 def test_in_every_island_generation_meets_load_losses_and_shunts(worlds, variant, run):
-    sim = Simulation(worlds[variant], 1, run)
+    sim = Model(worlds[variant], 1, run)
     states = []
     sim.plant.watchers.append(lambda: states.append(sim.plant.state))
     sim.play()
@@ -51,8 +51,8 @@ def test_in_every_island_generation_meets_load_losses_and_shunts(worlds, variant
     for state in states:
         branch_losses = (state.flows.from_mva + state.flows.to_mva).real
         for island in state.islands:
-            consumed = (state.load_mva.real + sim.grid.buses.shunt_mw * state.vm_pu**2)[island.buses].sum()
-            consumed += branch_losses[island.holds[sim.grid.branches.from_bus]].sum()
+            consumed = (state.load_mva.real + sim.world.layout.grid.buses.shunt_mw * state.vm_pu**2)[island.buses].sum()
+            consumed += branch_losses[island.holds[sim.world.layout.grid.branches.from_bus]].sum()
             assert state.output_mw[island.units].sum() == pytest.approx(consumed, abs=1e-4)
     lost_mw = (states[-1].demand_mva - states[-1].load_mva).real.sum()
     assert measure(sim.log.events, 7200)["max_load_lost_mw"] == pytest.approx(lost_mw, abs=1e-3)
@@ -112,7 +112,7 @@ def test_the_reference_solver_gives_the_same_events():
 def test_no_model_outlives_its_run(worlds):
     def models():
         gc.collect()
-        return sum(isinstance(thing, Simulation) for thing in gc.get_objects())
+        return sum(isinstance(thing, Model) for thing in gc.get_objects())
 
     before = models()
     for run in range(20):

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from support import chain, feeders, measure, of_kind, play, story, two_lines, world, write_case
 
 import cosim
-from cosim.engine.simulation import Simulation, simulate
+from cosim.engine.simulation import Model, simulate
 from cosim.scenario import rts
 from cosim.scenario.load import load
 
@@ -149,7 +149,7 @@ def rough_day():
 @settings(max_examples=5)
 @given(run=st.integers(0, 10**6))
 def test_with_everything_on_the_log_accounts_for_every_lost_megawatt(rough_day, run):
-    sim, lost = Simulation(rough_day, 1, run), []
+    sim, lost = Model(rough_day, 1, run), []
 
     def watch():
         state = sim.plant.state

@@ -5,7 +5,7 @@ import pytest
 from grid.made_up_grids import from_tables, played, random_grid, world_on
 from support import world
 
-from cosim.engine.simulation import Simulation
+from cosim.engine.simulation import Model
 
 
 def harm(built, run=0):
@@ -24,7 +24,7 @@ def test_falling_losses_trip_no_unit(data):
 def test_the_dearest_unit_stands_by_where_only_the_old_losses_left_room_for_it(tmp_path):
     gen = [(1, 70, 0, 100, -100, 1, 100, 34)] * 3
     grid = from_tables(tmp_path, [(3, 0, 0), (1, 200, 0)], gen, [(1, 2, 0.01, 0.05, 600)], [10, 30, 20])
-    simulation = Simulation(world_on(grid, {**day(tmp_path, [1, 0.5]), "duration": "90min"}), 1, 0)
+    simulation = Model(world_on(grid, {**day(tmp_path, [1, 0.5]), "duration": "90min"}), 1, 0)
     simulation.play()
     state = simulation.plant.state
     assert state.running.tolist() == [True, False, True] and state.output_mw[state.running].min() >= 34

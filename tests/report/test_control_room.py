@@ -8,7 +8,7 @@ from report.support import HOSTILE, Page, Run, blocks_of, figures_of, lines, los
 
 from cosim.campaign.attribution import CAVEAT
 from cosim.report.page import render
-from cosim.report.replay import replay_path
+from cosim.report.replay.choice import replay_path
 
 # Load is lost from the trip, 21 minutes into the hour.
 ENERGY_MWH = 110 * 39 / 60

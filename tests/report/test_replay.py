@@ -13,8 +13,9 @@ from support import two_lines, write_case
 import cosim
 from cosim.cli.replay import replay_command
 from cosim.report import replay
-from cosim.report.replay import replay_path, write_replay, write_worst_replays
+from cosim.report.replay.choice import replay_path
 from cosim.report.replay.frames import OPEN
+from cosim.report.replay.writing import write_replay, write_worst_replays
 from cosim.store.results import runs_of
 
 OUTAGE = {"at": "1min", "outage": "1-2#1"}

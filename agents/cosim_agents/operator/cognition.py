@@ -1,9 +1,9 @@
 """What a model of an operator is built on. The built-in models use nothing more than a researcher's can."""
 
-from collections.abc import Iterable
-from typing import ClassVar, Literal, NamedTuple
+from collections.abc import Generator, Iterable
+from typing import Any, ClassVar, Literal, NamedTuple, Protocol
 
-from cosim.kernel.extension import Extension
+from cosim.kit import Extension, Preparing, Process
 from cosim_agents.operator.situation import Situation
 
 Consequence = Literal["missed", "wrong_branch", "delay", "wrong_priority", "inadequate_plan", "wrong_object"]
@@ -61,7 +61,6 @@ class Cognition(Layer):
 
     attends: ClassVar[bool] = True  # whether anybody takes up alarms at all
     always_per_step: ClassVar[bool] = False  # whether `risks` decides, whatever the scenario's gate
-    _infallible: ClassVar[bool] = False  # neither a handover nor an advisor can make it err
 
     def failure_probability(self, situation: Situation) -> float:
         """The probability that this alarm, or this task of restoration, is not handled."""
@@ -72,13 +71,61 @@ class Cognition(Layer):
         return [Risk("the task", self.failure_probability(situation))]
 
 
-class Perfect(Cognition):
-    """Never errs, but still takes time."""
+class Console(Protocol):
+    """One attempt at one alarm, by what the MTU shows."""
 
-    _infallible = True
+    @property
+    def is_open(self) -> bool:
+        """Whether the alarm still stands, and is still this operator's."""
+
+    @property
+    def open_alarms(self) -> int: ...
+
+    @property
+    def loading_percent(self) -> float: ...
+
+    @property
+    def time_left_s(self) -> float: ...
+
+    def situation(self) -> Situation:
+        """As it is perceived at this moment."""
+
+    def wait(self, seconds: float) -> Generator[Any, Any, bool]:
+        """With `yield from`. It ends early if the alarm does, and tells whether that is still open."""
+
+    def plan(self, *, for_neighbour: bool = False) -> Plan | None:
+        """The remedy that would be sent now: for the alarm's branch, or by mistake for its neighbour."""
+
+    def send(self, *, for_neighbour: bool = False) -> Process:
+        """With `yield from`. It ends when the picture shows what the remedy did."""
+
+    def draw(self, key: str) -> float:
+        """A uniform number, of which the high values are to mean an error. It is 0 where `explain` spares that."""
+
+    def err(self, description: str) -> None:
+        """Logs an error that the latest draw has made."""
+
+
+class Conductor(Cognition, Preparing):
+    """A cognition that works through each alarm step by step, in place of one draw and one response time."""
+
+    def conduct(self, console: Console) -> Process:
+        """A generator. If it ends without having sent the remedy, the alarm is left standing."""
+        raise NotImplementedError(f"{type(self).__name__} must define conduct(self, console)")
+
+    def failure_probability(self, situation: Situation) -> float:
+        """It is logged with each assessment, and decides only the tasks of restoration."""
+        return 0.0
+
+
+class Infallible(Cognition):
+    """Never errs, but still takes time. Neither a handover nor an advisor can make it err."""
 
     def failure_probability(self, situation: Situation) -> float:
         return 0.0
+
+
+Perfect = Infallible  # the `perfect` operator
 
 
 class Unattended(Cognition):

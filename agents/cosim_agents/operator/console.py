@@ -1,85 +1,74 @@
-"""The operator's console, as a task model sees it and works it."""
+"""The console at which a `Conductor` works on one alarm."""
 
-from typing import TYPE_CHECKING, Any
+from collections.abc import Generator
+from typing import Any
 
-from cosim.files.errors import InputError, suggest
-from cosim.grid.planning.remedy import Remedy
-from cosim.kernel.clock import Process
-from cosim.tasks.model import TaskModel
+from cosim.kit import Process, refusal
 from cosim_agents.operator import handling
-from cosim_agents.operator.room import Case, Work
-
-if TYPE_CHECKING:
-    from cosim_agents.operator.agent import Operator
-
-INPUTS = {
-    "iAlarm": "boolean",
-    "iPlanned": "boolean",
-    "iPlanFits": "boolean",
-    "iSent": "boolean",
-    "iOpenAlarms": "integer",
-    "iLoading": "real",
-    "iMinutesLeft": "real",
-    "iShedMw": "real",
-}
+from cosim_agents.operator.cognition import Conductor, Plan
+from cosim_agents.operator.desk import Desk
+from cosim_agents.operator.room import Case
+from cosim_agents.operator.situation import Situation
 
 
-def check_fits(model: TaskModel) -> None:
-    """Refuses a task model that needs what the console does not offer, or could never send anything."""
-    for name, variable in model.inputs.items():
-        if name not in INPUTS:
-            raise InputError(variable.place.problem(f"the control room has no input {name}. {suggest(name, INPUTS)}"))
-        if variable.type.base != INPUTS[name] or isinstance(variable.type.values, range):
-            raise InputError(variable.place.problem(f"{name} is of the type {INPUTS[name]}. Declare it so."))
-    for name in (name for name in ("hPlan", "hSend") if name not in model.actions):
-        raise InputError(model.place.problem(f"a procedure needs the action {name}. Add it."))
-    if (select := model.actions.get("hSelect")) and "alarmed" not in (select.type.values or ()):
-        raise InputError(select.place.problem("hSelect sets the branch. Give it the values alarmed and neighbour."))
+def conduct(cognition: Conductor, desk: Desk, case: Case) -> Process:
+    """One attempt. Unless it has sent the right remedy or found that there is none, the alarm is left standing."""
+    work = case.work = desk.assess(desk.situation(case), case.cause, case)[0]
+    console, assessment = _Console(desk, case), work.cause
+    if not isinstance(process := cognition.conduct(console), Generator):
+        raise refusal(cognition, "conduct", process, "generator. Write `yield from console.wait(...)` in it")
+    yield from process
+    if console.is_open and not console.has_relieved:
+        if work.cause == assessment:
+            work.cause = desk.log("no_remedy", case.alarm.name, work.cause, None, "procedure_ended")
+        desk.abandon(case, work)
 
 
-class Console:
-    """For one attempt at one alarm."""
+class _Console:
+    def __init__(self, desk: Desk, case: Case) -> None:
+        assert case.work is not None
+        self._desk, self._case, self._work, self._mtu = desk, case, case.work, desk.wiring.mtu
+        self.has_relieved = False
 
-    def __init__(self, operator: "Operator", case: Case, work: Work, selects: bool) -> None:
-        self._operator, self._case, self._work = operator, case, work
-        self._selected: str | None = None if selects else "alarmed"
-        self._planned: tuple[str, Remedy | None] | None = None
-        self._sent = False
-        self.relieved = False  # the right remedy has been sent, or found not to exist
+    @property
+    def is_open(self) -> bool:
+        return self._case.alarm.is_open and self._case.work is self._work
 
-    def inputs(self) -> dict[str, Any]:
-        mtu, alarm = self._operator.model.mtu, self._case.alarm
-        remedy = self._planned[1] if self._planned else None
-        return {
-            "iAlarm": alarm.is_open,
-            "iPlanned": self._planned is not None,
-            "iPlanFits": self._planned is not None and self._planned[0] == "alarmed",
-            "iSent": self._sent,
-            "iOpenAlarms": len(mtu.alarms),
-            "iLoading": float(mtu.picture.loading_percent[alarm.branch]),
-            "iMinutesLeft": min(mtu.time_left_s(alarm) / 60, 1e9),
-            "iShedMw": remedy.shed_mw if remedy else 0.0,
-        }
+    @property
+    def open_alarms(self) -> int:
+        return len(self._mtu.alarms)
 
-    def act(self, action: str, value: Any) -> Process:
-        """Any action but these takes time and does nothing."""
-        if action in ("hSelect", "hCancel"):
-            self._selected, self._planned = (str(value) if action == "hSelect" else self._selected), None
-        elif action == "hPlan" and self._selected is not None:
-            self._planned = self._selected, self._remedy(self._selected)[1]
-        elif action == "hSend":
-            self._sent = True
-            if self._planned is not None:
-                selected, self._planned = self._planned[0], None
-                self.relieved |= selected == "alarmed"
-                # The plan follows the picture until it is sent.
-                yield from handling.send(
-                    self._operator, self._case, self._work, *self._remedy(selected), self._errors(selected)
-                )
+    @property
+    def loading_percent(self) -> float:
+        return float(self._mtu.picture.loading_percent[self._case.alarm.branch])
 
-    def _remedy(self, selected: str) -> tuple[int, Remedy | None]:
-        return handling.plan(self._operator, self._case, self._errors(selected))
+    @property
+    def time_left_s(self) -> float:
+        return self._mtu.time_left_s(self._case.alarm)
 
-    @staticmethod
-    def _errors(selected: str) -> set[str]:
-        return set() if selected == "alarmed" else {"wrong_branch"}
+    def situation(self) -> Situation:
+        return self._desk.impression(self._case)
+
+    def wait(self, seconds: float) -> Generator[Any, Any, bool]:
+        if not seconds >= 0:
+            raise ValueError(f"{seconds} is no time to wait. Give 0 seconds or more")
+        return self._desk.spend(seconds, lambda: self.is_open)
+
+    def plan(self, *, for_neighbour: bool = False) -> Plan | None:
+        remedy = handling.plan(self._desk, self._case, _errors(for_neighbour))[1]
+        return None if remedy is None else handling.outline(remedy)
+
+    def send(self, *, for_neighbour: bool = False) -> Process:
+        self.has_relieved |= not for_neighbour
+        desk, case, errors = self._desk, self._case, _errors(for_neighbour)
+        return handling.send(desk, case, self._work, *handling.plan(desk, case, errors), errors)
+
+    def draw(self, key: str) -> float:
+        return self._desk.wiring.dice.slip(key, self._case.alarm.name)
+
+    def err(self, description: str) -> None:
+        self._work.cause = self._desk.error(self._case.alarm.name, self._work.cause, None, description)
+
+
+def _errors(for_neighbour: bool) -> set[str]:
+    return {"wrong_branch"} if for_neighbour else set()

@@ -6,11 +6,7 @@ from typing import Annotated
 from pydantic import Field
 
 import cosim_agents
-from cosim.files.values import Name, Word
-from cosim.hra import error_models
-from cosim.hra.alarm_handling import LONG_TASK, TASK
-from cosim.hra.cream import FAILURES, Step
-from cosim.scenario.keys.cpcs import CpcDependence, OneOf
+from cosim.kit import CpcDependence, Name, OneOf, Word, alarm_handling, cream, error_models
 from cosim_agents import Cognition, Consequence, Risk, Situation
 
 # An assumption: what each failure mode does to the handling of an alarm.
@@ -26,7 +22,7 @@ CONSEQUENCES: dict[str, Consequence] = {
 
 class StepKeys(cosim_agents.Parameters):
     name: Name
-    failure: Annotated[str, OneOf(FAILURES)]
+    failure: Annotated[str, OneOf(cream.FAILURES)]
     consequence: Annotated[Consequence, Word] | None = None
 
 
@@ -38,15 +34,17 @@ class Cream(Cognition):
 
     def failure_probability(self, situation: Situation) -> float:
         """The likeliest failure stands for the task."""
-        return max(self._cfps(self.parameters.steps or TASK, situation))
+        return max(self._cfps(self.parameters.steps or alarm_handling.TASK, situation))
 
     def risks(self, situation: Situation) -> Iterator[Risk]:
-        steps = self.parameters.steps or LONG_TASK
+        steps = self.parameters.steps or alarm_handling.LONG_TASK
         for step, probability in zip(steps, self._cfps(steps, situation), strict=True):
             consequence = getattr(step, "consequence", None) or CONSEQUENCES[step.failure]
             yield Risk(f"{step.name} ({step.failure})", probability, consequence)
 
-    def _cfps(self, steps: Sequence[Step | StepKeys], situation: Situation) -> list[float]:
-        model, cpcs = self.parameters.model, situation.cpcs
-        balance = error_models.counts(cpcs, self.parameters.dependence) if model in ("basic", "regression") else (0, 0)
-        return [error_models.cfp(model, step.failure, cpcs, situation.memberships, balance) for step in steps]
+    def _cfps(self, steps: Sequence[cream.Step | StepKeys], situation: Situation) -> list[float]:
+        model, cpcs, table = self.parameters.model, situation.cpcs, situation.table
+        balance = (
+            error_models.counts(cpcs, self.parameters.dependence, table) if model in ("basic", "regression") else (0, 0)
+        )
+        return [error_models.cfp(model, step.failure, cpcs, situation.memberships, balance, table) for step in steps]

@@ -7,9 +7,7 @@ from typing import Annotated, NamedTuple
 from pydantic import Field
 
 import cosim_agents
-from cosim.files.values import Number, Whole
-from cosim.hra import intent
-from cosim.scenario.keys.cpcs import OneOf
+from cosim.kit import Number, OneOf, Whole, intent
 from cosim_agents import Cognition, Consequence, Risk, Situation
 
 

@@ -2,22 +2,19 @@
 
 import numpy as np
 
-from cosim.engine.simulation import Simulation
-from cosim.grid.flow.state import Change
-from cosim.grid.planning.picture import Picture
-from cosim_agents.scada.pictures import altered
+from cosim.kit import Change, Layout, Picture
 
 
-def mistaken_branch(sim: Simulation, picture: Picture, branch: int) -> tuple[int, Picture] | None:
+def mistaken_branch(layout: Layout, picture: Picture, branch: int) -> tuple[int, Picture] | None:
     """The most loaded neighbour that is not overloaded, and the picture with the alarm's loading read onto it."""
-    topology, loading = sim.world.physics.network.topology, picture.loading_percent
+    topology, loading = layout.topology, picture.loading_percent
     near = {other for bus in topology.ends[branch] for other, _ in topology.neighbours[bus]}
     if not (able := [other for other in near - picture.overloads.keys() if loading[other] > 1]):
         return None
-    other = max(able, key=lambda each: (round(float(loading[each]), 6), sim.world.branch_rank[each]))
+    other = max(able, key=lambda each: (round(float(loading[each]), 6), layout.branch_rank[each]))
     factor = np.where(np.arange(len(loading)) == other, loading[branch] / loading[other], 1.0)
     readings = {name: getattr(picture, name) * factor for name in ("from_mva", "to_mva", "loading_percent")}
-    return other, altered(picture, **readings)
+    return other, picture.altered(**readings)
 
 
 def halved(picture: Picture, change: Change) -> Change:
@@ -27,12 +24,11 @@ def halved(picture: Picture, change: Change) -> Change:
     )
 
 
-def misdirected(sim: Simulation, picture: Picture, change: Change, name: str) -> Change:
+def misdirected(layout: Layout, picture: Picture, change: Change, draw: float) -> Change:
     """The largest part that raises generation or sheds load goes to another bus, drawn from those within reach."""
-    units, outputs, cuts = sim.grid.units, dict(change.set_units), dict(change.shed_loads)
+    units, outputs, cuts = layout.grid.units, dict(change.set_units), dict(change.shed_loads)
     raised = {unit: p_mw - picture.output_mw[unit] for unit, p_mw in outputs.items() if p_mw > picture.output_mw[unit]}
     by_bus = np.bincount(units.bus[list(raised)], list(raised.values()), len(picture.reachable))
-    draw = sim.dice.uniform("wrong object", name)
     if cuts and max(cuts.values()) > by_bus.max():
         amount_mw = cuts.pop(bus := max(cuts, key=cuts.__getitem__))
         others = [b for b in np.flatnonzero(picture.reachable & (picture.load_mva.real > 0)).tolist() if b != bus]

@@ -1,23 +1,19 @@
-"""What the operators of a control room share: the work on each alarm, and the clock of their shifts."""
+"""What the operators of a control room share: the work on each alarm, the advisor, and the clock of their shifts."""
 
 import math
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from typing import Protocol
 
-from cosim.engine.simulation import Simulation
-from cosim.kernel.clock import Phase, Timer
+from cosim.kit import Alarm, OperatorWiring, Phase, Post, Subject, Timer
+from cosim_agents.operator.advisor import Advisor
 from cosim_agents.operator.situation import Situation
-from cosim_agents.scada.mtu import Alarm
-
-if TYPE_CHECKING:
-    from cosim_agents.operator.agent import Operator
 
 
 @dataclass(eq=False)
 class Work:
     """One attempt at an alarm, from its assessment on."""
 
-    owner: "Operator"
+    owner: Post
     situation: Situation
     cfp: float
     cause: int  # of what follows from it: the assessment, or the latest error that was not caught
@@ -33,57 +29,66 @@ class Case:
 
     alarm: Alarm
     cause: int  # of its next assessment
-    heeded_s: dict["Operator", float] = field(default_factory=dict)  # from when each operator has it in mind
+    heeded_s: dict[Post, float] = field(default_factory=dict)  # from when each operator has it in mind
     advice: tuple[str, bool] | None = None
     work: Work | None = None
 
 
+class Member(Protocol):
+    """An operator, as the room knows one."""
+
+    attends: bool
+
+    def hear(self, case: Case) -> None: ...
+
+    def look(self) -> None: ...
+
+    def take_over(self, case: Case) -> None: ...
+
+
 class Room:
-    def __init__(self, simulation: Simulation) -> None:
-        self._simulation, self._shifts = simulation, simulation.settings.operator.shifts
-        self.crew: list[Operator] = []
+    def __init__(self, wiring: OperatorWiring) -> None:
+        self.wiring, self._shifts = wiring, wiring.keys.shifts
+        self.advisor = (
+            wiring.staff.hire(Advisor, ("agents", "advisor"), "advisor", Subject()) if wiring.has_advisor else None
+        )
+        self.crew: dict[Post, Member] = {}
         self.cases: dict[Alarm, Case] = {}
         self._next_shift: Timer | None = None
 
     def update(self) -> None:
         """Follows the MTU's list, and has everybody look."""
-        sim = self._simulation
-        if self.cases or sim.mtu.alarms:
+        alarms = self.wiring.mtu.alarms
+        if self.cases or alarms:
             self.cases = {alarm: case for alarm, case in self.cases.items() if alarm.is_open}
-            for alarm in (alarm for alarm in sim.mtu.alarms.values() if alarm not in self.cases):
+            for alarm in (alarm for alarm in alarms.values() if alarm not in self.cases):
                 case = self.cases[alarm] = Case(alarm, alarm.event)
-                for operator in (operator for operator in self.crew if alarm.branch in operator.post.branches):
+                for operator in (operator for post, operator in self.crew.items() if alarm.branch in post.branches):
                     operator.hear(case)
             if self._shifts and self.cases and self._next_shift is None:
-                self._next_shift = sim.clock.at(self.shift()[1], Phase.OPERATOR, self._hand_over)
-        for operator in self.crew:
+                self._next_shift = self.wiring.clock.at(self.shift()[1], Phase.OPERATOR, self._hand_over)
+        for operator in self.crew.values():
             operator.look()
 
     def shift(self) -> tuple[float, float]:
         """When the present shift began and when it ends, in the run's time."""
-        sim = self._simulation
         if self._shifts is None:
-            return -3600 * sim.settings.operator.hours_on_shift, math.inf
-        midnight_s = (sim.start_s + sim.clock.now_s) // 86400 * 86400 - sim.start_s
-        starts_s = [midnight_s + day_s + start_s for day_s in (-86400, 0, 86400) for start_s in self._shifts.starts]
-        return max(s for s in starts_s if s <= sim.clock.now_s), min(s for s in starts_s if s > sim.clock.now_s)
+            return -3600 * self.wiring.keys.hours_on_shift, math.inf
+        now_s, start_s = self.wiring.clock.now_s, self.wiring.start_s
+        midnight_s = (start_s + now_s) // 86400 * 86400 - start_s
+        starts_s = [midnight_s + day_s + begins_s for day_s in (-86400, 0, 86400) for begins_s in self._shifts.starts]
+        return max(s for s in starts_s if s <= now_s), min(s for s in starts_s if s > now_s)
 
     def handover_left_s(self) -> float:
         shifts = self._shifts
-        return max(self.shift()[0] + shifts.handover_time - self._simulation.clock.now_s, 0.0) if shifts else 0.0
+        return max(self.shift()[0] + shifts.handover_time - self.wiring.clock.now_s, 0.0) if shifts else 0.0
 
     def _hand_over(self) -> None:
-        assert self._shifts is not None
-        sim, self._next_shift = self._simulation, None
+        self._next_shift = None
         for case in self.cases.values():
-            case.work, name = None, case.alarm.name
-            owner = next(iter(case.heeded_s), None)
-            if owner is None or owner.mind.cognition._infallible:
-                case.cause = sim.log.add("handover", name, case.alarm.event, 0.0)
-                continue
-            case.cause = sim.log.add("handover", name, case.alarm.event, self._shifts.handover_loss)
-            if sim.dice.happens(self._shifts.handover_loss, "handover", name, sim.settings.sampling.error_boost):
-                error = owner.error(name, case.cause, self._shifts.handover_loss, "missed: handover")
-                case.work = Work(owner, Situation(), self._shifts.handover_loss, error)
-                owner.abandon(case, case.work)
+            case.work = None
+            if (post := next(iter(case.heeded_s), None)) is None:
+                case.cause = self.wiring.note("handover", case.alarm.name, case.alarm.event, 0.0)
+            else:
+                self.crew[post].take_over(case)
         self.update()

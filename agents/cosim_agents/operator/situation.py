@@ -5,14 +5,9 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from types import MappingProxyType
 
-from cosim.hra import alarm_handling
-from cosim.hra.cream import CPCS
-from cosim.hra.error_models import score_memberships
-from cosim.hra.fuzzy import FuzzySystem, strongest
-from cosim.scenario.keys.cpcs import Cpcs
+from cosim.kit import FIXED_LEVELS, alarm_handling, cream, error_models, fuzzy
 
 DYNAMIC_CPCS = ("interface", "simultaneous_goals", "available_time", "time_of_day")
-_FIXED = {cpc: level for cpc, level in Cpcs() if level}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -35,9 +30,11 @@ class Situation:
     prompted: bool | None = None  # by the advisor, if there is one
     stress: float = 0.0  # from 0 to 1; zero unless a layer sets it
     fatigue: float = 0.0  # likewise
+    inputs: Mapping[str, float] = field(default_factory=dict)  # of one's own, for fuzzy systems
     levels: Mapping[str, str] = field(default_factory=dict)  # of CPCs that are given, not assessed
     scores: Mapping[str, float] = field(default_factory=dict, repr=False)
-    systems: Mapping[str, FuzzySystem] = field(default_factory=dict, repr=False)
+    systems: Mapping[str, fuzzy.FuzzySystem] = field(default_factory=dict, repr=False)
+    table: cream.Table = field(default_factory=lambda: cream.CPCS, repr=False)  # every CPC's levels, with their weights
 
     @property
     def time_left_min(self) -> float:
@@ -45,22 +42,24 @@ class Situation:
 
     @cached_property
     def memberships(self) -> Mapping[str, Mapping[str, float]]:
-        """For each of the nine CPCs, how far it belongs to each of its levels."""
-        return MappingProxyType({cpc: self._assess(cpc) for cpc in CPCS})
+        """For each CPC, how far it belongs to each of its levels."""
+        return MappingProxyType({cpc: self._assess(cpc) for cpc in self.table})
 
     @cached_property
     def cpcs(self) -> Mapping[str, str]:
-        """The level of each of the nine CPCs."""
-        return MappingProxyType({cpc: strongest(degrees) for cpc, degrees in self.memberships.items()})
+        """The level of each CPC."""
+        return MappingProxyType({cpc: fuzzy.strongest(degrees) for cpc, degrees in self.memberships.items()})
 
     def _assess(self, cpc: str) -> Mapping[str, float]:
         if level := self.levels.get(cpc):
             return {level: 1.0}
         if system := self.systems.get(cpc):
-            return system.infer({name: getattr(self, name) for name in system.inputs}).memberships
+            return system.infer(
+                {name: self.inputs[name] if name in self.inputs else getattr(self, name) for name in system.inputs}
+            ).memberships
         if cpc in self.scores:
-            return score_memberships(cpc, self.scores[cpc])
-        if level := _FIXED.get(cpc):
+            return error_models.score_memberships(cpc, self.scores[cpc])
+        if level := FIXED_LEVELS.get(cpc):
             return {level: 1.0}
         match cpc:
             case "available_time":

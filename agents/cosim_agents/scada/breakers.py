@@ -1,11 +1,9 @@
 """The breakers of all branches."""
 
-from cosim.engine.agent import Agent
-from cosim.engine.faults import Fault
-from cosim.grid.flow.state import Change
+from cosim.kit import BreakersWiring, Change, Fault, Fleet, yes_or_no
 
 
-class Breakers(Agent):
+class Breakers(Fleet[BreakersWiring]):
     def fails_to_open(self, branch: str) -> bool:
         """Whether a breaker without a fault sticks all the same, this once."""
         return False
@@ -16,46 +14,41 @@ class Breakers(Agent):
         Where a breaker is stuck, backup protection opens every other branch at its bus. A hidden failure opens a branch
         at either end. Both can spread.
         """
-        sim, opening = self.model, dict(branches)
-        stuck, hidden = sim.faults.of("breaker_stuck"), sim.settings.protection.hidden_failure_probability
-        state, topology, names = sim.plant.state, sim.world.physics.network.topology, sim.grid.branches.name
+        (_, log, dice), layout, plant, faults, _, hidden, boost = self.wiring
+        opening, stuck = dict(branches), faults.of("breaker_stuck")
+        state, topology, names = plant.state, layout.topology, layout.grid.branches.name
         spreading = [branch for branch in branches if state.live[topology.ends[branch][0]]]
         for branch in spreading:
-            if not ((sticks := branch in stuck or self._truth(self.fails_to_open(names[branch]))) or hidden):
+            sticks = branch in stuck or yes_or_no(self, "fails_to_open", self.fails_to_open(names[branch]))
+            if not (sticks or hidden):
                 continue
             at_start, at_end = ({other for other, _ in topology.neighbours[bus]} for bus in topology.ends[branch])
-            for other in sorted(at_start | at_end, key=sim.world.log_rank.__getitem__):
+            for other in sorted(at_start | at_end, key=layout.log_rank.__getitem__):
                 if other in opening or not state.closed[other]:
                     continue
                 backup = sticks and other in at_start
-                if backup or (
-                    hidden
-                    and sim.dice.happens(hidden, "hidden failure", names[other], sim.settings.sampling.fault_boost)
-                ):
+                if backup or (hidden and dice.happens(hidden, "hidden failure", names[other], boost)):
                     detail = "backup" if backup else "hidden_failure"
-                    opening[other] = sim.log.add("trip", names[other], opening[branch], None, detail)
+                    opening[other] = log.add("trip", names[other], opening[branch], None, detail)
                     spreading.append(other)
-        sim.plant.apply(Change(tuple(sorted(opening)), units), max(cause, *opening.values(), 0))
+        plant.apply(Change(tuple(sorted(opening)), units), max(cause, *opening.values(), 0))
 
     def close(self, branches: tuple[int, ...], cause: int | None) -> None:
-        sim = self.model
-        for branch in filter(sim.recovery.can_close, branches):
-            sim.plant.apply(
-                Change(close_branches=(branch,)), sim.log.add("reclose", sim.grid.branches.name[branch], cause)
-            )
+        own = self.wiring
+        for branch in filter(own.recovery.can_close, branches):
+            closed = own.core.log.add("reclose", own.layout.grid.branches.name[branch], cause)
+            own.plant.apply(Change(close_branches=(branch,)), closed)
 
     def on_fault(self, fault: Fault) -> None:
-        sim, branch = self.model, fault.element
-        if (
-            fault.kind == "breaker_spurious"
-            and sim.plant.state.closed[branch]
-            and branch not in sim.faults.of("breaker_stuck")
-        ):
-            opened = sim.log.add("trip", sim.grid.branches.name[branch], fault.event, None, "spurious")
-            sim.plant.apply(Change(open_branches=(branch,)), opened)
+        own, branch = self.wiring, fault.element
+        is_spurious = fault.kind == "breaker_spurious" and own.plant.state.closed[branch]
+        if is_spurious and branch not in own.faults.of("breaker_stuck"):
+            opened = own.core.log.add("trip", own.layout.grid.branches.name[branch], fault.event, None, "spurious")
+            own.plant.apply(Change(open_branches=(branch,)), opened)
 
     def on_repair(self, fault: Fault) -> None:
+        recovery = self.wiring.recovery
         if fault.kind == "breaker_spurious":
-            self.model.recovery.release_branch(fault.element, fault.event, repaired=True)
-        elif fault.kind == "breaker_stuck" and (release := self.model.recovery.releases().get(fault.element)):
-            self.model.recovery.release_branch(fault.element, *release)
+            recovery.release_branch(fault.element, fault.event, repaired=True)
+        elif fault.kind == "breaker_stuck" and (release := recovery.releases().get(fault.element)):
+            recovery.release_branch(fault.element, *release)

@@ -6,47 +6,43 @@ from collections.abc import Callable
 
 import numpy as np
 
-from cosim.engine.simulation import Simulation
-from cosim.grid.flow.state import Change
-from cosim.kernel.clock import Phase, Process
-from cosim_agents.scada.commands import Command
+from cosim.kit import Change, Command, Phase, Process, RtusWiring
 
 STEP_S, MOST_STEPS = 20, 10
 
 
 class Governors:
-    def __init__(self, simulation: Simulation) -> None:
-        self._simulation = simulation
+    def __init__(self, wiring: RtusWiring) -> None:
+        self._wiring = wiring
         self._queue = deque[tuple[Command, Callable[[Command], None]]]()
 
     def move(self, command: Command, done: Callable[[Command], None]) -> None:
-        if self._simulation.world.setup.ramps_mw_per_s is None or not command.change.set_units:
+        if self._wiring.ramps_mw_per_s is None or not command.change.set_units:
             self._apply(command, 1.0)
             done(command)
             return
         self._queue.append((command, done))
         if len(self._queue) == 1:
-            self._simulation.clock.start(self._ramp())
+            self._wiring.core.clock.start(self._ramp())
 
     def _ramp(self) -> Process:
         """One command after another, each in equal steps, so that it stays balanced all the way."""
-        sim = self._simulation
-        rates = np.asarray(sim.world.setup.ramps_mw_per_s)
+        rates = np.asarray(self._wiring.ramps_mw_per_s)
         while self._queue:
             command, done = self._queue[0]
             moves = ((unit, p_mw - command.seen_mw[unit]) for unit, p_mw in command.change.set_units)
             time_s = max((abs(move_mw) / rates[unit] for unit, move_mw in moves if rates[unit] > 0), default=0.0)
             steps = min(max(math.ceil(time_s / STEP_S), 1), MOST_STEPS)
             for _ in range(steps):
-                yield sim.clock.after(time_s / steps, Phase.COMMAND)
+                yield self._wiring.core.clock.after(time_s / steps, Phase.COMMAND)
                 self._apply(command, 1 / steps)
             self._queue.popleft()
             done(command)
 
     def _apply(self, command: Command, part: float) -> None:
         """A unit moves by as much as was planned, from where it is: so two operators' commands add up."""
-        sim, set_units = self._simulation, command.change.set_units
-        now_mw, limits = sim.plant.state.output_mw, sim.grid.units
+        own, set_units = self._wiring, command.change.set_units
+        now_mw, limits = own.plant.state.output_mw, own.layout.grid.units
         if set_units and (part < 1 or now_mw is not command.seen_mw):
             units, targets_mw = (np.array(column) for column in zip(*set_units, strict=True))
             now_mw = now_mw[units]
@@ -55,6 +51,6 @@ class Governors:
             set_units = tuple(zip(units.tolist(), next_mw.tolist(), strict=True))
         shed_loads = tuple((bus, p_mw * part) for bus, p_mw in command.change.shed_loads)
         if set_units or shed_loads:
-            if sim.scheduler and (command.is_remedy or not sim.scheduler.is_intact()):
-                sim.scheduler.respect(set_units)
-            sim.plant.apply(Change(set_units=set_units, shed_loads=shed_loads), command.event)
+            if own.scheduler and (command.is_remedy or not own.scheduler.is_intact()):
+                own.scheduler.respect(set_units)
+            own.plant.apply(Change(set_units=set_units, shed_loads=shed_loads), command.event)

@@ -1,29 +1,16 @@
-"""Pictures that differ from the true grid."""
+"""A picture in which some substations' data is stale."""
 
 from collections.abc import Set
-from dataclasses import replace
-from itertools import count
 from typing import Any
 
 import numpy as np
 
-from cosim.grid.flow.state import overloads
-from cosim.grid.flow.topology import Topology
-from cosim.grid.planning.picture import Picture
-from cosim.scenario.substations import Substations
-
-_serials = count(-1, -1)  # true states count upwards
+from cosim.kit import Layout, Picture
 
 
-def altered(picture: Picture, **fields: Any) -> Picture:
-    loading = fields.get("loading_percent", picture.loading_percent)
-    return replace(picture, serial=next(_serials), overloads=overloads(loading), **fields)
-
-
-def with_stale(
-    new: Picture, old: Picture, silent: Set[int], lost: Set[int], substations: Substations, topology: Topology
-) -> Picture:
+def with_stale(new: Picture, old: Picture, silent: Set[int], lost: Set[int], layout: Layout) -> Picture:
     """The new picture, but with the old values of the substations that did not answer, or whose answer was lost."""
+    substations = layout.substations
     stale = np.zeros(len(substations), bool)
     stale[list(silent)] = True
     reachable = ~stale[substations.of_bus]
@@ -38,5 +25,5 @@ def with_stale(
         for name in names
     }
     alike = (picture.islands for picture in (new, old) if np.array_equal(picture.closed, fields["closed"]))
-    islands = next(alike, None) or topology.islands(fields["closed"])
-    return altered(new, reachable=reachable, islands=islands, **fields)
+    islands = next(alike, None) or layout.topology.islands(fields["closed"])
+    return new.altered(reachable=reachable, islands=islands, **fields)

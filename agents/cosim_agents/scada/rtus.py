@@ -5,23 +5,20 @@ import math
 import numpy as np
 import simpy
 
-from cosim.engine.agent import Agent
-from cosim.engine.faults import Fault
-from cosim.engine.simulation import Simulation
-from cosim.kernel.clock import Phase, Timer
-from cosim_agents.scada.commands import Command, without
+from cosim.kit import Command, Fault, Fleet, Host, Phase, RtusWiring, Timer, yes_or_no
+from cosim_agents.scada.commands import without
 from cosim_agents.scada.governors import Governors
 
 
-class Rtus(Agent):
+class Rtus(Fleet[RtusWiring]):
     """They are polled once in every scan period, but a scan is simulated only when there is something new to report."""
 
-    def __init__(self, model: Simulation) -> None:
+    def __init__(self, model: Host) -> None:
         super().__init__(model)
         self._scanned_s = -math.inf
         self._scan_is_set = False
         self._receipts: list[simpy.Event] = []
-        self._governors = Governors(model)
+        self._governors = Governors(self.wiring)
         self._on_battery: dict[int, Timer | Fault | None] = {}  # by substation: until it is flat, and from then on
 
     def answers(self, substation: str) -> bool:
@@ -30,32 +27,34 @@ class Rtus(Agent):
 
     def notice(self) -> None:
         """Something has changed that the next scan will show."""
-        sim = self.model
-        if sim.settings.scada.battery:
+        own = self.wiring
+        if own.keys.battery:
             self._check_supply()
         if not self._scan_is_set:
-            self._scan_is_set, time_s, period_s = True, sim.clock.now_s, sim.settings.scada.scan_period
+            self._scan_is_set, time_s, period_s = True, own.core.clock.now_s, own.keys.scan_period
             if period_s:
                 time_s = max(math.ceil(round(time_s / period_s, 9)) * period_s, self._scanned_s + period_s)
-            sim.clock.at(time_s, Phase.SCAN, self.scan)
+            own.core.clock.at(time_s, Phase.SCAN, self.scan)
 
     def scan(self) -> None:
-        sim, receipts = self.model, self._receipts
-        self._scan_is_set, self._scanned_s, self._receipts = False, sim.clock.now_s, []
-        silent = frozenset(sim.faults.of("rtu_failure"))
+        own, receipts = self.wiring, self._receipts
+        self._scan_is_set, self._scanned_s, self._receipts = False, own.core.clock.now_s, []
+        silent = frozenset(own.faults.of("rtu_failure"))
         if type(self).answers is not Rtus.answers:
             missed = {
-                station for station, name in enumerate(sim.substations.name) if not self._truth(self.answers(name))
+                station
+                for station, name in enumerate(own.layout.substations.name)
+                if not yes_or_no(self, "answers", self.answers(name))
             }
-            if missed - silent and sim.settings.scada.scan_period:
+            if missed - silent and own.keys.scan_period:
                 self.notice()  # they are asked again in the next scan
             silent |= missed
-        sim.links.send_up(sim.sensors.read(), silent, receipts)
+        own.scada.links.send_up(own.scada.sensors.read(), silent, receipts)
 
     def execute(self, command: Command) -> None:
-        sim = self.model
-        command = without(sim, command, sim.faults.of("rtu_failure"))
-        sim.breakers.close(command.change.close_branches, command.event)
+        own = self.wiring
+        command = without(own, command, own.faults.of("rtu_failure"))
+        own.scada.breakers.close(command.change.close_branches, command.event)
         self._governors.move(command, self._report)
 
     def on_fault(self, fault: Fault) -> None:
@@ -69,19 +68,23 @@ class Rtus(Agent):
         self.notice()
 
     def _check_supply(self) -> None:
-        sim, battery = self.model, self.model.settings.scada.battery
-        if battery is None or not (self._on_battery or sim.plant.state.effects or sim.plant.struck_buses):
+        own, battery = self.wiring, self.wiring.keys.battery
+        if battery is None or not (self._on_battery or own.plant.state.effects or own.plant.struck_buses):
             return
-        now, normally = (np.bincount(sim.substations.of_bus, s.live) > 0 for s in (sim.plant.state, sim.world.base))
+        now, normally = (
+            np.bincount(own.layout.substations.of_bus, live) > 0 for live in (own.plant.state.live, own.normally_live)
+        )
         dead = np.flatnonzero(normally & ~now).tolist()
         for station in (station for station in dead if station not in self._on_battery):
-            lasts_s = sim.draw(battery, "battery", sim.substations.name[station])
-            self._on_battery[station] = sim.clock.after(lasts_s, Phase.WORLD, self._run_flat, station, sim.plant.cause)
+            lasts_s = own.core.dice.draw(battery, "battery", own.layout.substations.name[station])
+            self._on_battery[station] = own.core.clock.after(
+                lasts_s, Phase.WORLD, self._run_flat, station, own.plant.cause
+            )
         for supplied in [self._on_battery.pop(station) for station in list(self._on_battery) if station not in dead]:
             if isinstance(supplied, Fault):
-                sim.faults.end(supplied)
+                own.faults.end(supplied)
             elif supplied:
                 supplied.cancel()
 
     def _run_flat(self, station: int, cause: int | None) -> None:
-        self._on_battery[station] = self.model.faults.begin("rtu_failure", station, cause=cause)
+        self._on_battery[station] = self.wiring.faults.begin("rtu_failure", station, cause=cause)

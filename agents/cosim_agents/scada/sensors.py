@@ -5,17 +5,13 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cosim.engine.agent import Agent
-from cosim.engine.faults import Fault
-from cosim.engine.simulation import Simulation
-from cosim.grid.planning.picture import Picture
-from cosim_agents.scada.pictures import altered
+from cosim.kit import Fault, Fleet, Host, Picture, SensorsWiring, refusal
 
 _MEASURED = ("from_mva", "to_mva", "loading_percent")
 
 
-class Sensors(Agent):
-    def __init__(self, model: Simulation) -> None:
+class Sensors(Fleet[SensorsWiring]):
+    def __init__(self, model: Host) -> None:
         super().__init__(model)
         self._frozen_at: dict[int, Picture] = {}  # by branch
 
@@ -24,33 +20,38 @@ class Sensors(Agent):
         return None
 
     def read(self) -> Picture:
-        true, biased = Picture.of(self.model.plant.state), self.model.faults.of("sensor_bias")
-        gains = self.gains(self.model.grid.branches.name)
+        true, biased = Picture.of(self.wiring.plant.state), self.wiring.faults.of("sensor_bias")
+        gains = self.gains(self.wiring.layout.grid.branches.name)
         if not (biased or self._frozen_at) and gains is None:
             return true
         gains = np.ones(len(true.closed)) if gains is None else np.asarray(gains, float)
         if gains.shape != true.closed.shape or not (np.isfinite(gains) & (gains >= 0)).all():
-            raise ValueError("gains must be one number for each branch, finite and not negative")
+            raise refusal(
+                self,
+                "gains",
+                gains.tolist()[:5] if gains.ndim else gains.item(),
+                "set of gains. They must be one number for each branch, finite and not negative",
+            )
         readings = {name: getattr(true, name) * gains for name in _MEASURED}
         for name, values in readings.items():
             for branch, fault in biased.items():
                 values[branch] *= fault.factor
             for branch, then in self._frozen_at.items():
                 values[branch] = getattr(then, name)[branch] * true.closed[branch]
-        return altered(true, **readings)
+        return true.altered(**readings)
 
     def on_fault(self, fault: Fault) -> None:
         if fault.kind == "sensor_frozen":
             self._frozen_at[fault.element] = self.read()
 
     def on_repair(self, fault: Fault) -> None:
-        if fault.kind == "sensor_frozen" and fault.element not in self.model.faults.of("sensor_frozen"):
+        if fault.kind == "sensor_frozen" and fault.element not in self.wiring.faults.of("sensor_frozen"):
             del self._frozen_at[fault.element]
 
     def explain(self, branch: int) -> int | None:
         """For the log alone: the event behind a reading above the rating."""
-        sim = self.model
-        fault = sim.faults.of("sensor_frozen").get(branch) or sim.faults.of("sensor_bias").get(branch)
-        if fault and branch not in sim.plant.state.overloads:
+        own = self.wiring
+        fault = own.faults.of("sensor_frozen").get(branch) or own.faults.of("sensor_bias").get(branch)
+        if fault and branch not in own.plant.state.overloads:
             return fault.event
-        return sim.protection.latest_overload.get(branch, sim.plant.cause)
+        return own.latest_overload.get(branch, own.plant.cause)

@@ -1,12 +1,16 @@
 """The grid as measured: all that SCADA reports, and all that a plan may be made from."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import count
+from typing import Any
 
 import numpy as np
 
-from cosim.grid.flow.state import State
+from cosim.grid.flow.state import State, overloads
 from cosim.grid.flow.topology import Island
 from cosim.grid.model import Bools, Complexes, Floats
+
+_serials = count(-1, -1)  # true states count upwards
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -44,3 +48,8 @@ class Picture:
             np.ones(len(state.vm_pu), bool),
             state.islands,
         )
+
+    def altered(self, **fields: Any) -> "Picture":
+        """One that differs from the true grid."""
+        loading = fields.get("loading_percent", self.loading_percent)
+        return replace(self, serial=next(_serials), overloads=overloads(loading), **fields)

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from cosim.engine.simulation import Simulation
+from cosim.engine.simulation import Model
 from cosim.grid.flow.state import State
 from cosim.grid.model import Floats
 from cosim.grid.planning.picture import Picture
@@ -34,16 +34,16 @@ class Recorder:
         self._frames: list[dict[str, Any]] = []
         self._channels: dict[str, Floats] = {}
         self._alarms: list[tuple[int, int, float | None]] = []
-        self._sim: Simulation
+        self._sim: Model
         self._latest: Moment  # kept or not
         self._scan_is_due = False
 
-    def watch(self, simulation: Simulation) -> None:
+    def watch(self, simulation: Model) -> None:
         self._begin(simulation)
         simulation.plant.watchers.append(self._take)
-        simulation.mtu.watchers.append(self._take_scan)
+        simulation.scada.mtu.watchers.append(self._take_scan)
 
-    def finish(self, simulation: Simulation) -> list[dict[str, Any]]:
+    def finish(self, simulation: Model) -> list[dict[str, Any]]:
         """Closes the record where the run ended or failed."""
         if self._frames:
             self._take()
@@ -52,7 +52,7 @@ class Recorder:
             self._begin(simulation)
         return self._frames
 
-    def _begin(self, simulation: Simulation) -> None:
+    def _begin(self, simulation: Model) -> None:
         self._sim, base = simulation, simulation.world.base
         self._latest = Moment(0.0, len(simulation.log.events), base, Picture.of(base), frozenset(), [])
         self._keep(self._latest)
@@ -63,7 +63,7 @@ class Recorder:
 
     def _take(self, keep: bool = False) -> None:
         sim, before = self._sim, self._latest
-        mtu, events, now_s = sim.mtu, sim.log.events, sim.time_s
+        mtu, events, now_s = sim.scada.mtu, sim.log.events, sim.time_s
         alarms = [
             (branch, alarm.event, round(now_s + left_s, 1) if math.isfinite(left_s := mtu.time_left_s(alarm)) else None)
             for branch, alarm in sorted(mtu.alarms.items(), key=lambda item: mtu.urgency(item[0]))
@@ -97,15 +97,15 @@ class Recorder:
         self._frames.append(frame)
 
     def _read(self, moment: Moment) -> dict[str, Floats]:
-        sim = self._sim
-        channels = {"stale": np.isin(sim.substations.of_bus, list(moment.silent)).astype(float)}
+        layout = self._sim.world.layout
+        channels = {"stale": np.isin(layout.substations.of_bus, list(moment.silent)).astype(float)}
         for side, picture in (("true", Picture.of(moment.state)), ("seen", moment.picture)):
             percent = np.nan_to_num(picture.loading_percent, posinf=0)
             # Whole numbers keep the differences few; near the rating, a tenth decides what is an overload.
             rounded = np.where(percent < 99, percent.round(), percent.round(1))
             over = list(picture.overloads)
             rounded[over] = np.maximum(rounded[over], 100.1)
-            output_mw = np.bincount(sim.grid.units.bus, picture.output_mw * picture.running, len(sim.grid.buses))
+            output_mw = np.bincount(layout.grid.units.bus, picture.output_mw * picture.running, len(layout.grid.buses))
             channels |= {
                 f"{side}.loading": np.where(picture.closed, rounded, OPEN),
                 f"{side}.dead": (picture.vm_pu == 0).astype(float),

@@ -9,12 +9,11 @@ import numpy as np
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from cosim.campaign.rerun import Rerun, RunChanged
-from cosim.engine.simulation import Simulation
-from cosim.hra.cream import CPCS
+from cosim.engine.simulation import Model
 from cosim.kernel.log import Event
 from cosim.report.diagram import Diagram, diagram_of
+from cosim.report.log_page import log_page
 from cosim.report.replay.frames import Recorder
-from cosim.report.replay.log_page import log_page
 from cosim.statistics import story
 from cosim.store.folder import write_atomically
 from cosim.store.results import Results
@@ -43,7 +42,7 @@ def write_pages(
                 page = log_page(f"{name}: run {run} of {variant}", outcome, reason, *log)
             else:
                 if (case := simulation.settings.grid.case) not in diagrams:
-                    diagrams[case] = diagram_of(simulation.grid)
+                    diagrams[case] = diagram_of(simulation.world.layout.grid)
                 data = _data(simulation, recorder.finish(simulation), diagrams[case])
                 page = _render(name, variant, run, rerun.runs.loc[run], data)
             path.parent.mkdir(exist_ok=True)
@@ -74,8 +73,8 @@ def _outcome(stored: Any) -> str:
     return f"{loss if stored.max_load_lost_mw else 'No load is lost'}, with {alarms}, {errors} and {trips}."
 
 
-def _data(simulation: Simulation, frames: list[dict[str, Any]], diagram: Diagram) -> dict[str, Any]:
-    events, grid, substations = simulation.log.events, simulation.grid, simulation.substations
+def _data(simulation: Model, frames: list[dict[str, Any]], diagram: Diagram) -> dict[str, Any]:
+    events, grid, substations = simulation.log.events, simulation.world.layout.grid, simulation.world.layout.substations
     rated = np.isfinite(grid.branches.rating_from_mva) | np.isfinite(grid.branches.rating_to_mva)
     return {
         "buses": {
@@ -98,9 +97,12 @@ def _data(simulation: Simulation, frames: list[dict[str, Any]], diagram: Diagram
         "operators": {
             post.name: {cpc: f"score {score:g}" for cpc, score in post.scores.items()} | post.levels
             for post in simulation.world.setup.posts
-            if simulation.world.plug_ins[post.cognition].cls.attends
+            if getattr(simulation.world.plug_ins[post.cognition].cls, "attends", True)
         },
-        "effects": {cpc: {name: level.effect for name, level in levels.items()} for cpc, levels in CPCS.items()},
+        "effects": {
+            cpc: {name: level.effect for name, level in levels.items()}
+            for cpc, levels in simulation.settings.operator.table().items()
+        },
     }
 
 

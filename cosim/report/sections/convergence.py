@@ -11,6 +11,7 @@ from cosim.report.plots import INTERVAL, Curve, blank_figure, draw_steps, log_ax
 from cosim.report.section import Section
 from cosim.report.variants import Variant
 from cosim.report.wording import chief_losses, heading
+from cosim.statistics.metrics import METRICS
 from cosim.statistics.summary import mean_of_metric, scale_of
 from cosim.store.results import Results, runs_of, unseen_in
 
@@ -39,7 +40,10 @@ class Convergence(Section):
 
     def _chart(self, metric: str, runs: dict[Variant, pd.DataFrame], shown: list[Variant]) -> Chart:
         # As in the summary, so that each curve ends at the table's figures.
-        scale, curves = scale_of(metric, pd.concat([own[[metric]] for own in runs.values()]), self.manifest), []
+        scale, curves = (
+            scale_of(metric, METRICS[metric], pd.concat([own[[metric]] for own in runs.values()]), self.manifest),
+            [],
+        )
         for variant in shown:
             own, estimates = runs[variant], []
             # The wide bands of the very first runs would flatten all the rest.
@@ -47,7 +51,7 @@ class Convergence(Section):
             counts = np.unique(np.geomspace(first, len(own), LOOKS).round().astype(int)).tolist()
             for so_far in (own.iloc[:count] for count in counts):
                 unseen = self._unseen_up_to(so_far.index[-1] if len(so_far) < len(own) else None)[variant.name]
-                estimates.append(mean_of_metric(so_far, metric, self.confidence, scale, unseen))
+                estimates.append(mean_of_metric(so_far, metric, METRICS[metric], self.confidence, scale, unseen))
             curves.append(Curve(variant, counts, estimates))
         figure = blank_figure("Number of runs", f"{heading(metric)} per run")
         draw_steps(figure, curves, "linear", "After %{x:,} runs: %{y:.3~r}" + INTERVAL)

@@ -46,7 +46,11 @@ class Sweep(Section):
     def blocks(self) -> Iterator[Block]:
         if self._table.empty:
             return
-        metrics = [*(chief_losses(self._table) or ["components_lost"]), *self.manifest["scenario"]["properties"]]
+        metrics = [
+            *(chief_losses(self._table) or ["components_lost"]),
+            *self.manifest.get("own_metrics", ()),
+            *self.manifest["scenario"]["properties"],
+        ]
         design, count = self.manifest["sweep"]["design"], self._table.variant.nunique()
         yield Text(
             f"Design: {design.replace('_', ' ')}, with results at {count:,} points. All points have the same random "

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from urllib.parse import quote
 
 from cosim.report.blocks import Block, Cell, Table
-from cosim.report.replay import replay_path, worst_runs
+from cosim.report.replay.choice import replay_path, worst_runs
 from cosim.report.section import Section
 from cosim.report.variants import Variant
 from cosim.report.wording import heading, significant

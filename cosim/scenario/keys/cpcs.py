@@ -1,16 +1,16 @@
 """Levels and scores of the common performance conditions."""
 
 from collections.abc import Iterable
-from typing import Annotated, Any
+from typing import Annotated, Any, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 from pydantic_core import CoreSchema, core_schema
 
 from cosim.files.errors import suggest
 from cosim.files.schema import Section
 from cosim.files.tree import fold
-from cosim.files.values import Distinct, Name, Number, Whole, Word
-from cosim.hra.cream import CPCS
+from cosim.files.values import Distinct, Factor, Name, Number, Whole, Word
+from cosim.hra.cream import CPCS, FUNCTIONS, IMPROVES, NEUTRAL, REDUCES, Function, Level
 from cosim.hra.error_models import DEPENDENCE, SCORED_CPCS
 
 
@@ -24,12 +24,6 @@ class OneOf:
         spellings = {fold(word): word for word in self.words}
         choice = core_schema.literal_schema(list(self.words))
         return core_schema.no_info_before_validator_function(lambda given: spellings.get(fold(given), given), choice)
-
-
-def _known_levels(levels: dict[str, str]) -> dict[str, str]:
-    for cpc, level in ((cpc, level) for cpc, level in levels.items() if level not in CPCS[cpc]):
-        raise ValueError(f"{level} is no level of {cpc}. {suggest(level, CPCS[cpc])}")
-    return levels
 
 
 def _for_all(value: Any) -> Any:
@@ -57,7 +51,8 @@ def _majorities(table: dict[str, tuple[int, tuple[str, ...]]]) -> dict[str, tupl
 
 
 Cpc = Annotated[str, OneOf(CPCS)]
-Levels = Annotated[dict[Cpc, Annotated[Name, Word]], AfterValidator(_known_levels), Distinct]
+Label = Annotated[Name, Word]
+Levels = Annotated[dict[Label, Label], Distinct]
 # True for the usual table, or for each CPC that follows others: how many must agree, and which they are.
 CpcDependence = Annotated[
     dict[Cpc, tuple[Whole, tuple[Cpc, ...]]], BeforeValidator(_table), AfterValidator(_majorities), Distinct
@@ -91,3 +86,38 @@ class Cpcs(Section):
     """Follows the fuzzy system, from time left and open alarms, unless given."""
     time_of_day: Annotated[str, OneOf(CPCS["time_of_day"])] | None = None
     """Follows the clock, with day from 08:00 to 20:00, unless given."""
+
+
+FIXED_LEVELS: dict[str, str] = {cpc: level for cpc, level in Cpcs() if level}
+
+
+def _by_function(weight: Any) -> Any:
+    return weight if isinstance(weight, dict) else dict.fromkeys(FUNCTIONS, weight)
+
+
+class OwnCpc(Section):
+    """A CPC of your own, beside CREAM's nine."""
+
+    levels: Annotated[
+        dict[Label, Annotated[dict[Annotated[Function, Word], Factor], BeforeValidator(_by_function), Distinct]],
+        Field(min_length=2),
+        Distinct,
+    ]
+    """From best to worst, each with its weight: one number, or one for each cognitive function that it weighs on."""
+    level: Label | None = None
+    """Unless `operator.fuzzy` assesses it. It can also be set under `operator.cpcs`, as the nine are."""
+
+    @model_validator(mode="after")
+    def _has_its_level(self) -> Self:
+        if self.level is not None and self.level not in self.levels:
+            raise ValueError(f"{self.level} is none of its levels. {suggest(self.level, self.levels)}")
+        return self
+
+    def table(self) -> dict[str, Level]:
+        """A level improves where its weights multiply to less than 1, and reduces where to more."""
+        found = {}
+        for name, own in self.levels.items():
+            a, b, c, d = (own.get(function, 1.0) for function in FUNCTIONS)
+            product = round(a * b * c * d, 9)
+            found[name] = Level(IMPROVES if product < 1 else REDUCES if product > 1 else NEUTRAL, (a, b, c, d))
+        return found

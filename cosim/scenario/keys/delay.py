@@ -1,16 +1,29 @@
 """A span of time that is fixed, or drawn from a distribution."""
 
 import math
+from bisect import bisect_right
+from functools import cached_property, lru_cache
 from statistics import NormalDist
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import model_validator
+from pydantic import Field, model_validator
 
+from cosim.files.errors import suggest
 from cosim.files.schema import Section
 from cosim.files.tree import fold
-from cosim.files.values import Duration, Word
+from cosim.files.values import Duration, Name, Number, Word
 
-_TAKES = {"fixed": ("value",), "lognormal": ("median", "p95"), "exponential": ("mean",), "uniform": ("low", "high")}
+# The keys that each distribution needs, and those that it may have. The first that has a given key is taken as meant.
+_TAKES = {
+    "scipy": (("scipy", "scale"), ("shapes", "loc")),
+    "fixed": (("value",), ()),
+    "lognormal": (("median", "p95"), ()),
+    "exponential": (("mean",), ()),
+    "uniform": (("low", "high"), ()),
+    "weibull": (("shape", "scale"), ()),
+    "samples": (("samples",), ()),
+    "table": (("table",), ("column",)),
+}
 _PROBIT = NormalDist().inv_cdf
 _Z95 = _PROBIT(0.95)
 
@@ -18,7 +31,9 @@ _Z95 = _PROBIT(0.95)
 class Delay(Section):
     """A duration such as `2min`, or a distribution. Its name may be left out, since its keys tell which it is."""
 
-    distribution: Annotated[Literal["fixed", "lognormal", "exponential", "uniform"], Word] = "fixed"
+    distribution: Annotated[
+        Literal["fixed", "lognormal", "exponential", "uniform", "weibull", "samples", "table", "scipy"], Word
+    ] = "fixed"
     """The shape."""
     value: Duration | None = None
     """`fixed`: the duration."""
@@ -32,34 +47,50 @@ class Delay(Section):
     """`uniform`: the shortest."""
     high: Duration | None = None
     """`uniform`: the longest."""
+    shape: Annotated[Number, Field(ge=0.05)] | None = None
+    """`weibull`: its shape, which is 1 for an exponential."""
+    scale: Annotated[Duration, Field(gt=0)] | None = None
+    """`weibull` and `scipy`: the scale."""
+    samples: Annotated[tuple[Duration, ...], Field(min_length=1)] | None = None
+    """`samples`: durations, each as likely as the others."""
+    table: Name | None = None
+    """`table`: a table of such durations, with their unit in its heading, as in `response_time_s`."""
+    column: Name | None = None
+    """`table`: the heading of their column, if several are of times."""
+    scipy: Name | None = None
+    """`scipy`: the name of a continuous distribution in `scipy.stats`. From Python, pass a frozen one, in seconds."""
+    shapes: dict[Name, Number] | None = None
+    """`scipy`: its shape parameters, by their names there."""
+    loc: Duration | None = None
+    """`scipy`: its shift."""
 
     @classmethod
     def expand(cls, value: Any) -> Any:
+        if isinstance(value, list | tuple):
+            value = {"samples": value}
         if not isinstance(value, dict | Delay):
             return {"value": value}
         if isinstance(value, dict) and "distribution" not in (keys := {fold(key) for key in value}):
-            return {"distribution": next((name for name, own in _TAKES.items() if keys & set(own)), "fixed"), **value}
+            meant = (name for name, (needs, _) in _TAKES.items() if keys & set(needs[:1] if name == "scipy" else needs))
+            return {"distribution": next(meant, "fixed"), **value}
         return value
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
-        takes = _TAKES[self.distribution]
-        if {key for key, value in self if value is not None} != {"distribution", *takes}:
-            raise ValueError(f"a {self.distribution} distribution takes {' and '.join(takes)}. Give just that.")
-        if len(takes) == 2 and getattr(self, takes[0]) > getattr(self, takes[1]):
-            raise ValueError(f"{takes[0]} is above {takes[1]}. Give both, in that order of size.")
+        needs, may = _TAKES[self.distribution]
+        if {key for key, value in self if value is not None} - {"distribution", *may} != set(needs):
+            raise ValueError(f"a {self.distribution} distribution takes {' and '.join(needs)}. Give just that.")
+        if self.distribution in ("lognormal", "uniform") and getattr(self, needs[0]) > getattr(self, needs[1]):
+            raise ValueError(f"{needs[0]} is above {needs[1]}. Give both, in that order of size.")
         if self.median == 0:
             raise ValueError("a lognormal median cannot be zero. For no delay, write 0s.")
+        if self.scipy and not (least := self._frozen().support()[0]) >= 0:
+            raise ValueError(
+                f"the shapes of {self.scipy} are out of their range. Correct them."
+                if math.isnan(least)
+                else f"this {self.scipy} can be negative. Choose one that cannot, such as gamma or truncnorm."
+            )
         return self
-
-    def chance_above(self, seconds: float) -> float:
-        if seconds <= 0:
-            return 1.0
-        if self.median is not None and self.p95 is not None and self.p95 > self.median:
-            return math.erfc(_Z95 * math.log(seconds / self.median, self.p95 / self.median) / math.sqrt(2)) / 2
-        if self.low is not None and self.high is not None and self.high > self.low:
-            return min(max((self.high - seconds) / (self.high - self.low), 0.0), 1.0)
-        return math.exp(-seconds / self.mean) if self.mean else float(self.quantile(0.5) > seconds)
 
     def quantile(self, u: float) -> float:
         """Seconds. A uniform `u` between 0 and 1 gives a draw."""
@@ -69,4 +100,47 @@ class Delay(Section):
             return self.low + u * (self.high - self.low)
         if self.mean is not None:
             return -self.mean * math.log1p(-u)
-        return self.value or 0.0
+        if self.shape is not None and self.scale is not None:
+            return float(self.scale * (-math.log1p(-u)) ** (1 / self.shape))
+        if self.samples or self.table:
+            return self.sorted_samples[min(int(u * len(self.sorted_samples)), len(self.sorted_samples) - 1)]
+        return float(self._frozen().ppf(u)) if self.scipy else self.value or 0.0
+
+    def chance_above(self, seconds: float) -> float:
+        if seconds <= 0:
+            return 1.0
+        if self.median is not None and self.p95 is not None and self.p95 > self.median:
+            return math.erfc(_Z95 * math.log(seconds / self.median, self.p95 / self.median) / math.sqrt(2)) / 2
+        if self.low is not None and self.high is not None and self.high > self.low:
+            return min(max((self.high - seconds) / (self.high - self.low), 0.0), 1.0)
+        if self.shape is not None and self.scale is not None:
+            return math.exp(-math.exp(min(self.shape * math.log(seconds / self.scale), 700)))
+        if self.samples or self.table:
+            return 1 - bisect_right(self.sorted_samples, seconds) / len(self.sorted_samples)
+        if self.scipy:
+            return float(self._frozen().sf(seconds))
+        return math.exp(-seconds / self.mean) if self.mean else float(self.quantile(0.5) > seconds)
+
+    @cached_property
+    def sorted_samples(self) -> tuple[float, ...]:
+        """Those of a table are put here as the scenario is loaded."""
+        if self.samples is None:
+            raise ValueError(f"the table {self.table} is read only where a scenario names it")
+        return tuple(sorted(self.samples))
+
+    def _frozen(self) -> Any:
+        return _scipy(str(self.scipy), tuple((self.shapes or {}).items()), self.loc or 0.0, self.scale)
+
+
+@lru_cache(maxsize=64)
+def _scipy(name: str, shapes: tuple[tuple[str, float], ...], loc: float, scale: float) -> Any:
+    from scipy import stats  # slow to import
+
+    known = {name: own for name, own in vars(stats).items() if isinstance(own, stats.rv_continuous)}
+    if name not in known:
+        raise ValueError(f"scipy.stats has no continuous distribution {name}. {suggest(name, known)}")
+    if dict(shapes).keys() != set(needs := (known[name].shapes or "").replace(",", " ").split()):
+        raise ValueError(
+            f"{name} takes {'the shapes ' + ' and '.join(needs) if needs else 'no shapes'}. Give just that."
+        )
+    return known[name](**dict(shapes), loc=loc, scale=scale)

@@ -1,4 +1,4 @@
-"""The `events` list: scripted outages and faults."""
+"""The `events` list: scripted outages and faults, their repair, storms and signals."""
 
 from typing import Annotated, Any, Literal, Self
 
@@ -64,6 +64,27 @@ class Outage(Section):
         return self
 
 
+class Repair(Section):
+    """What is repaired at once, or cleared after its trip. A name, or a list of names, is short for `branches`."""
+
+    branches: Names = ()
+    """Each is closed by its crew or, with `restoration`, by the operator."""
+    units: Names = ()
+    """Each starts once its bus is live."""
+    substations: Names = ()
+    """Each with all that its outage took."""
+
+    @classmethod
+    def expand(cls, value: Any) -> Any:
+        return value if isinstance(value, dict | Repair) else {"branches": value}
+
+    @model_validator(mode="after")
+    def _not_empty(self) -> Self:
+        if not any(value for _, value in self):
+            raise ValueError("this repairs nothing. Name something, or remove the event.")
+        return self
+
+
 class Storm(Section):
     """Raises the failure rates under `reliability`. Repairs of what it hits begin when it is over."""
 
@@ -78,30 +99,54 @@ class Storm(Section):
 
 
 class Event(Section):
-    """An outage in the grid, a fault in SCADA, or a storm."""
+    """An outage in the grid or its repair, a fault in SCADA or its end, a storm, or a signal to components."""
 
     at: Duration = written("0s")
     """The time after the start."""
     outage: Outage | None = None
+    repair: Repair | None = None
     storm: Storm | None = None
     fault: Annotated[FaultKind, Word] | None = None
     """The kind of fault."""
+    fault_end: Annotated[FaultKind, Word] | None = None
+    """The kind of fault that ends now, if it stands."""
     element: Name | None = None
     """The branch of a sensor or breaker (each circuit that it names), or the substation of an RTU or link."""
     factor: Annotated[Number, Field(ge=0)] | None = None
     """`sensor_bias`: the sensor reads this many times the true flow."""
     duration: Delay | None = None
     """The time until it is repaired, or over. Without one, it lasts."""
+    signal: Name | None = None
+    """A word for components."""
+    to: Name | None = None
+    """The component that gets the signal. By default, all."""
+    value: Number | None = None
+    """A number that goes with the signal."""
+    injected: bool | None = None
+    """It comes after all else of its instant, and nothing foretells it. `Simulation.save` writes this."""
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        if sum(what is not None for what in (self.outage, self.fault, self.storm)) != 1:
-            raise ValueError("an event is an outage, a fault or a storm. Give one of these three keys.")
-        site = FAULT_SITES[self.fault] if self.fault else None
+        if (
+            sum(
+                what is not None
+                for what in (self.outage, self.repair, self.fault, self.fault_end, self.storm, self.signal)
+            )
+            != 1
+        ):
+            raise ValueError(
+                "an event is an outage, a repair, a fault, a fault_end, a storm or a signal. Give one of these keys."
+            )
+        fault = self.fault or self.fault_end
+        site = FAULT_SITES[fault] if fault else None
         if site in ("branch", "substation") and self.element is None:
-            raise ValueError(f"{self.fault} needs an element. Name the {site} under that key.")
+            raise ValueError(f"{fault} needs an element. Name the {site} under that key.")
         if site not in ("branch", "substation") and self.element is not None:
-            raise ValueError(f"{self.fault or 'this event'} takes no element. Remove that key.")
+            raise ValueError(f"{fault or 'this event'} takes no element. Remove that key.")
+        if self.duration and not (self.outage or self.fault or self.storm):
+            raise ValueError("this event takes no duration. Remove that key.")
+        if not self.signal and (self.to or self.value is not None):
+            raise ValueError("to and value belong to a signal. Remove them.")
         if (self.fault == "sensor_bias") != (self.factor is not None):
             raise ValueError("sensor_bias needs a factor, such as 0.7, and nothing else takes one. Correct the event.")
         return self

@@ -1,11 +1,27 @@
 """The `grid` and `protection` sections."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import Field
+from pydantic import BeforeValidator, Field, PlainSerializer, WithJsonSchema
 
 from cosim.files.schema import Section, written
 from cosim.files.values import Duration, Factor, Margin, Name, Number, Percent, Share, Word
+from cosim.kernel.naming import PlugIn
+
+
+def _pairs(given: Any) -> Any:
+    if not isinstance(given, dict):
+        raise ValueError("give each branch's rating in MVA, as in {13-23: 450}.")
+    return tuple((name, mva) for name, mva in given.items() if mva is not None)
+
+
+# A mapping that is held as pairs, since these keys must hash.
+ByBranch = Annotated[
+    tuple[tuple[Name, Annotated[Number, Field(gt=0)]], ...],
+    BeforeValidator(_pairs),
+    PlainSerializer(dict),
+    WithJsonSchema({"type": "object"}),
+]
 
 
 class Ratings(Section):
@@ -27,6 +43,8 @@ class Ratings(Section):
     """Multiplies every rating."""
     min_margin: Margin | None = None
     """Last of all, raises any rating to at least this far above its base flow."""
+    branches: ByBranch = written({})
+    """Ratings in MVA by branch, as in `{13-23: 450}`. They hold as they are written, whatever else is set here."""
 
     _short_for = "source"
 
@@ -74,6 +92,8 @@ class ProtectionKeys(Section):
     """`definite_time`: a branch trips at once above this loading. An assumption."""
     time_at_150_percent: Duration = written("5min")
     """`overload_integral`: the time to trip at 150 %. An assumption."""
+    relay: PlugIn | None = None
+    """A relay of your own. The branches that it does not guard keep `model`."""
     hidden_failure_probability: Share = 0
     """The chance that a branch trips wrongly when protection opens one next to it."""
 

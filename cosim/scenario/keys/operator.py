@@ -1,18 +1,23 @@
 """The `operator` section."""
 
+from difflib import get_close_matches
+from importlib.metadata import entry_points
 from typing import Annotated, Any, Literal, Self, get_args
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
+from cosim.files.errors import suggest
 from cosim.files.schema import Section, written
 from cosim.files.tree import fold
 from cosim.files.values import Distinct, Duration, Number, Word
+from cosim.hra.cream import CPCS, Level
 from cosim.hra.error_models import Dependence
-from cosim.scenario.keys.cpcs import Cpc, Cpcs, Scores
+from cosim.kernel.naming import PlugIn
+from cosim.scenario.keys.cpcs import Cpcs, Label, OwnCpc, Scores
 from cosim.scenario.keys.crew import Member, Shifts, Supervisor, several
 from cosim.scenario.keys.delay import Delay
-from cosim.scenario.keys.fuzzy import FuzzyKeys
-from cosim.scenario.keys.plug_in import CognitionKeys, PlugIn
+from cosim.scenario.keys.fuzzy import FuzzyKeys, Input
+from cosim.scenario.keys.plug_in import CognitionKeys
 
 # In the order in which they act.
 Part = Literal[
@@ -50,8 +55,14 @@ def _parts(given: Any) -> Any:
     return parts
 
 
-def _in_order(parts: dict[Part, PlugIn]) -> dict[Part, PlugIn]:
-    return {part: parts[part] for part in get_args(Part) if part in parts}
+def _in_order(parts: dict[str, PlugIn]) -> dict[str, PlugIn]:
+    """Those under names of the user's own come last."""
+    for name in (name for name in parts if name not in get_args(Part)):
+        is_unknown = parts[name].use == name and name not in map(fold, entry_points(group="cosim.human").names)
+        if is_unknown or get_close_matches(name, get_args(Part), cutoff=0.85):
+            remedy = "A layer of your own takes a name unlike these, and its class: {caffeine: mine.py:Caffeine}."
+            raise ValueError(f"{name} is not known. {suggest(name, get_args(Part))} {remedy}")
+    return {part: parts[part] for part in get_args(Part) if part in parts} | parts
 
 
 def _switch(given: Any) -> Any:
@@ -64,9 +75,13 @@ class OperatorKeys(Section):
 
     cognition: CognitionKeys = written("cream")
     cpcs: Cpcs = Cpcs()
+    own_cpcs: Annotated[dict[Label, OwnCpc], Distinct] = written({})
+    """By name."""
+    inputs: Annotated[dict[Label, Number], Distinct] = written({})
+    """Inputs of your own for fuzzy systems, with their values. A layer may change them."""
     scores: Scores = written({})
     """From 0 to 100, for some CPCs or as one number for all but the time of day. A score takes the place of a level."""
-    fuzzy: Annotated[dict[Cpc, FuzzyKeys], Distinct] = written({})
+    fuzzy: Annotated[dict[Label, FuzzyKeys], Distinct] = written({})
     """Your own fuzzy systems, by the CPC that each assesses."""
     response_time: Delay = written({"median": "3min", "p95": "8min"})
     """From taking up an alarm to sending the remedy. An assumption."""
@@ -80,16 +95,44 @@ class OperatorKeys(Section):
     """From the error until the alarm sounds again, or the operator looks back. An assumption."""
     self_check_dependence: Annotated[Dependence, Word] = "high"
     """THERP's dependence of that second look on the first. An assumption."""
-    human: Annotated[dict[Part, PlugIn], BeforeValidator(_parts), AfterValidator(_in_order), Distinct] = written({})
+    human: Annotated[dict[Label, PlugIn], BeforeValidator(_parts), AfterValidator(_in_order), Distinct] = written({})
     """The layered human: `true` for all parts, a list of some, or a mapping to `true`, `false` or a plug-in.
 
-    In a mapping, `all: true` turns on the parts that it does not name.
+    In a mapping, `all: true` turns on the parts that it does not name. Any other name is a layer of your own.
     """
     crew: Annotated[tuple[Member, ...], BeforeValidator(several), Field(min_length=1)] = written(1)
     supervisor: Annotated[Supervisor | None, BeforeValidator(_switch)] = None
     shifts: Annotated[Shifts | None, BeforeValidator(_switch)] = None
     hours_on_shift: Annotated[Number, Field(ge=0)] = 0
     """At the start of the run, where there are no shifts."""
+
+    @classmethod
+    def expand(cls, value: Any) -> Any:
+        """Takes the levels of the user's own CPCs out from among those of the nine."""
+        parts = {fold(key): key for key in value} if isinstance(value, dict) else {}
+        levels, own = (value[parts[key]] if key in parts else None for key in ("cpcs", "own_cpcs"))
+        if not (isinstance(levels, dict) and isinstance(own, dict)):
+            return value
+        names = {fold(name): name for name, keys in own.items() if isinstance(keys, dict) and fold(name) not in CPCS}
+        moved = {names[fold(cpc)]: level for cpc, level in levels.items() if fold(cpc) in names and level is not None}
+        return value | {
+            parts["cpcs"]: {cpc: level for cpc, level in levels.items() if fold(cpc) not in names},
+            parts["own_cpcs"]: own | {name: {**own[name], "level": level} for name, level in moved.items()},
+        }
+
+    def table(self) -> dict[str, dict[str, Level]]:
+        return CPCS | {cpc: own.table() for cpc, own in self.own_cpcs.items()}
+
+    @model_validator(mode="after")
+    def _own_names_are_free(self) -> Self:
+        for name in (self.own_cpcs.keys() & CPCS.keys()) | (self.inputs.keys() & set(get_args(Input))):
+            raise ValueError(f"{name} is one of Cosim's own. Give yours another name.")
+        for name in (name for cpc, own in self.own_cpcs.items() for name in (cpc, *own.levels) if "=" in name):
+            raise ValueError(f"{name} holds an equals sign, which the log keeps for itself. Rename it.")
+        for cpc, own in self.own_cpcs.items():
+            if (own.level is None) != (cpc in self.fuzzy):
+                raise ValueError(f"{cpc} needs either a level or a system under fuzzy. Give one of the two.")
+        return self
 
     @model_validator(mode="after")
     def _one_source_for_each_cpc(self) -> Self:

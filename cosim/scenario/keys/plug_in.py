@@ -1,38 +1,7 @@
-"""How a scenario names a plug-in and gives its parameters."""
+"""How a scenario names a cognition."""
 
-from typing import Any
-
-from pydantic import BaseModel, ConfigDict, model_validator
-
-from cosim.files.tree import fold
 from cosim.files.values import Name
-
-
-class PlugIn(BaseModel):
-    """An installed name, `module:Class` or `file.py:Class`. With parameters: `{use: NAME, PARAMETER: VALUE, ...}`."""
-
-    model_config = ConfigDict(extra="allow", frozen=True, use_attribute_docstrings=True)
-
-    use: Name
-    """The plug-in. Every other key is one of its parameters."""
-
-    @model_validator(mode="before")
-    @classmethod
-    def _expand(cls, given: Any) -> Any:
-        if not isinstance(given, dict):
-            return given if isinstance(given, PlugIn) else {"use": given}
-        data = {"use" if fold(key) == "use" else key: value for key, value in given.items()}
-        named_before = getattr(given, "shorthand", None)
-        return {"use": named_before, **data} if named_before else data
-
-    @property
-    def parameters(self) -> dict[str, Any]:
-        return self.model_extra or {}
-
-    @property
-    def file(self) -> str | None:
-        path = self.use.rpartition(":")[0].strip()
-        return path if path.casefold().endswith(".py") else None
+from cosim.kernel.naming import PlugIn
 
 
 class CognitionKeys(PlugIn):

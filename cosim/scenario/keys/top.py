@@ -3,21 +3,25 @@
 from collections.abc import Iterator
 from typing import Annotated, Any, Literal, get_args
 
-from pydantic import Field, field_validator
+from pydantic import AfterValidator, Field, field_validator
 
 from cosim.files.schema import Section, written
-from cosim.files.values import Distinct, Duration, Name, Number, Share, Start, Whole, Word
+from cosim.files.values import Distinct, Duration, Name, Names, Number, Share, Start, Whole, Word
+from cosim.kernel.naming import PlugIn
 from cosim.scenario.keys.crew import AdvisorKeys
 from cosim.scenario.keys.designs import Precision, Spread, Sweep
 from cosim.scenario.keys.events import Event
 from cosim.scenario.keys.grid import GridKeys, ProtectionKeys
 from cosim.scenario.keys.horizon import LoadKeys, RampKeys, ReliabilityKeys, RestorationKeys
 from cosim.scenario.keys.operator import OperatorKeys
-from cosim.scenario.keys.plug_in import PlugIn
 from cosim.scenario.keys.scada import ScadaKeys
 
 FORMAT = 1
 Role = Literal["sensors", "breakers", "rtus", "links", "mtu", "advisor"]  # in the order of creation
+
+
+def _present(components: dict[str, PlugIn | None]) -> dict[str, PlugIn | None]:
+    return {name: own for name, own in components.items() if own is not None}
 
 
 class Sampling(Section):
@@ -46,6 +50,8 @@ class Settings(Section):
     advisor: AdvisorKeys | None = None
     agents: Annotated[dict[Annotated[Role, Word], PlugIn], Distinct] = written({})
     """Your own agents in place of the built-in ones, by role."""
+    components: Annotated[dict[Name, PlugIn | None], AfterValidator(_present), Distinct] = written({})
+    """Any number of your own agents, by name."""
     load: LoadKeys = LoadKeys()
     reliability: ReliabilityKeys = ReliabilityKeys()
     ramps: RampKeys = RampKeys()
@@ -63,6 +69,9 @@ class Settings(Section):
             if member.cognition:
                 yield ("operator", "crew", number, "cognition"), member.cognition
         yield from ((("operator", "human", part), layer) for part, layer in self.operator.human.items())
+        if self.protection.relay:
+            yield ("protection", "relay"), self.protection.relay
+        yield from ((("components", name), own) for name, own in self.components.items() if own)
 
 
 class Campaign(Section):
@@ -80,6 +89,8 @@ class Campaign(Section):
     """The variant from which differences are taken. By default, the first."""
     properties: dict[Name, str] = written({})
     """By name, conditions whose chance is reported, such as `P=? [F<=30min load_lost_mw > 500]`."""
+    metrics: Names = ()
+    """Names of plug-ins' records. The sum of each over a run stands with the other metrics."""
     sweep: Sweep | None = None
     uncertain: dict[Name, Spread] = written({})
     """Keys that are drawn anew for each run, by dotted path. A run has the same values in every variant."""
@@ -92,6 +103,8 @@ class Campaign(Section):
     """The number of runs of each variant."""
     seed: Annotated[Whole, Field(ge=0)] = 1
     """Decides every random draw."""
+    first_run: Annotated[Whole, Field(ge=0)] | None = None
+    """Run 0 takes the random draws of this run, and so on. `Simulation.save` writes this."""
     confidence: Annotated[Share, Field(gt=0, lt=1)] = 0.95
     """The level of every interval."""
 

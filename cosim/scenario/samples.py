@@ -1,0 +1,54 @@
+"""Tables of durations, from which a delay is drawn."""
+
+from collections.abc import Iterator
+from functools import lru_cache
+
+from pydantic import BaseModel
+
+from cosim.files.errors import suggest
+from cosim.files.inputs import InputFile, Inputs
+from cosim.files.table import as_text, header_word, read_table
+from cosim.files.tree import Document
+from cosim.files.units import read_heading
+from cosim.files.workbook import Sheet
+from cosim.scenario.keys.delay import Delay
+
+_SECONDS = {"ms": 0.001, "s": 1.0, "min": 60.0, "h": 3600.0, "d": 86400.0}
+Path = tuple[str | int, ...]
+
+
+def read_samples(keys: BaseModel, inputs: Inputs, document: Document, path: Path = ()) -> None:
+    """Gives each delay among some keys the durations of its table."""
+    for delay, where in _delays(keys, path):
+        if delay.table:
+            file = inputs.file(delay.table, document.place(*where, "table"))
+            vars(delay)["sorted_samples"] = _durations_s(file, delay.column)
+
+
+def _delays(node: object, path: Path) -> Iterator[tuple[Delay, Path]]:
+    if isinstance(node, Delay):
+        yield node, path
+    elif isinstance(node, BaseModel | dict | tuple | list):
+        for key, inner in enumerate(node) if isinstance(node, tuple | list) else dict(node).items():
+            yield from _delays(inner, (*path, key))
+
+
+@lru_cache(maxsize=16)
+def _durations_s(file: InputFile, column: str | None) -> tuple[float, ...]:
+    def fits(heading: str) -> bool:
+        return header_word(heading) == header_word(column) if column else bool(read_heading(heading, _SECONDS).unit)
+
+    def header(rows: Sheet) -> int | None:
+        # A title may end in a unit too, so the widest such row is the header.
+        lines = [line for line, row in rows.items() if any(fits(as_text(cell)) for cell in row)]
+        return max(lines, key=lambda line: sum(bool(as_text(cell)) for cell in rows[line]), default=None)
+
+    expected = column or "the durations with their unit, such as time_s, or Response time (min)"
+    table = read_table(file.path, file.content, {}, expected, find_header=header)
+    if len(places := [place for place, heading in enumerate(table.headings) if fits(heading)]) > 1:
+        headings = [table.headings[place] for place in places]
+        raise table.refusal(f"several columns hold times. Name one under column. {suggest('', headings)}")
+    size = _SECONDS[table.unit(places[0], _SECONDS, "s, min or h")]
+    values = table.numbers(places[0])
+    table.finish()
+    return tuple(sorted((values * size).tolist()))
