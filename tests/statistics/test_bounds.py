@@ -28,6 +28,14 @@ def test_a_known_range(values):
     assert within(sample(values), -2, 9, 0.9) == bootstrap(values, -2, 9)
 
 
+@pytest.mark.parametrize("value", [0.1, 0.7])
+def test_values_at_an_end_of_the_range_give_the_binomial_bound_despite_rounding(value):
+    for runs in range(1, 30):
+        same, reach = Sample(runs, value, 0.0, value, value), 0.05 * (1 - 0.05 ** (1 / runs))
+        assert within(same, value, value + 0.05, 0.9) == pytest.approx((value, value, value + reach))
+        assert within(same, value - 0.05, value, 0.9) == pytest.approx((value, value - reach, value))
+
+
 def test_without_values_nothing_is_known():
     assert sample([]).size == 0
     for estimate in (mean_of, mean_difference, chance):

@@ -64,6 +64,10 @@ def test_a_ratio_that_never_varies_allows_for_nothing_and_for_twice_as_much():
     assert gathered(Ratio, (6, 2, 1), (12, 4, 1)).estimate(0.9) == interval([3, 3], 0, 6)
 
 
+def test_a_ratio_has_no_negative_bound():
+    assert gathered(Ratio, (0, 50, 1), (9, 1, 1), (1, 1, 1)).estimate(0.9).low == 0
+
+
 def test_a_ratio_without_members_is_unknown():
     assert np.isnan([Ratio().estimate(0.9), gathered(Ratio, (3, 0, 1)).estimate(0.9)]).all()
 
@@ -93,3 +97,4 @@ def test_where_nothing_exceeds_zero_the_chance_has_the_exact_binomial_bound():
     assert (exceedance.curve(0.9), exceedance.largest) == ([], 0)
     assert exceedance.chance_of_any(0.9) == pytest.approx((0, *binomtest(0, 8).proportion_ci(0.9)))
     assert np.isnan(Exceedance().chance_of_any(0.9)).all()
+    assert Exceedance().largest == 0

@@ -52,7 +52,7 @@ def test_a_metric_that_falls_with_the_harm_is_mirrored(row):
 
 @pytest.mark.parametrize("value", [0, 0.1, 1e12 / 3])
 def test_a_metric_that_never_moves_has_no_spread(row, value):
-    found = row([value] * 8 + [value * (1 + 1e-12)])
+    found = row([value] * 6 + [value * (1 + 1e-12)] * 3)
     assert (found.sd, found.is_clear, found[LEAST].tolist()) == (0, False, interval([value] * 3, 0, 2 * value or 1))
 
 
@@ -66,6 +66,16 @@ def test_a_spread_is_clear_where_the_f_test_says_so_at_a_fifth_of_the_risk(row, 
     assert found.is_clear == (stats.f_oneway(*values).pvalue < 0.1 / 5) == (factor > 1)
     by_chance = noise[0].var(ddof=1) / size * (groups - 1) / groups
     assert found.sd == pytest.approx(max(values.mean(axis=1).var() - by_chance, 0) ** 0.5)
+
+
+@pytest.mark.parametrize("far", [20, 40])
+def test_one_run_more_than_there_are_groups_is_enough_for_the_f_test(row, far):
+    is_clear = stats.f_oneway([far], [0, 1]).pvalue < 0.1 / 5
+    assert row([far, 0, 1], {"values": [1, 2]}).is_clear == is_clear == (far == 40)
+
+
+def test_the_ends_are_named_as_they_are_written(row):
+    assert row([1, 2], {"values": ["1min", "2h"]})[["least_at", "most_at"]].tolist() == ["1min", "2h"]
 
 
 def test_without_noise_the_spread_is_that_of_the_means(row):
