@@ -110,7 +110,12 @@ def test_what_is_picked_up_or_comes_with_the_demand_is_of_either_part_in_proport
 
 
 def test_rounding_and_losses_without_length_are_no_losses():
-    assert measured(shed(1, 1e-6), shed(2, 50, "2"), restored(2, 50, "2"), shed(3, 0, "3"), shed(10, 5)) == measured()
+    assert (
+        measured(
+            shed(1, 1e-6), shed(2, 50, "2"), restored(2, 50, "2"), shed(3, 0, "3"), restored(3, 0, "4"), shed(10, 5)
+        )
+        == measured()
+    )
 
 
 def test_a_loss_that_is_never_made_good_lasts_to_the_end():
