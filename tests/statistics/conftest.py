@@ -3,8 +3,8 @@
 import pandas as pd
 import pytest
 
-from cosim.campaign.metrics import METRICS
-from cosim.campaign.unseen import CHANCES, LATE
+from cosim.statistics.metrics import METRICS
+from cosim.statistics.unseen import CHANCES, LATE
 
 
 @pytest.fixture

@@ -2,8 +2,8 @@
 
 import pytest
 
-from cosim.campaign.metrics import METRICS
-from cosim.campaign.unseen import CHANCES, LATE, Unseen, remark, unseen_by_variant
+from cosim.statistics.metrics import METRICS
+from cosim.statistics.unseen import CHANCES, LATE, Unseen, remark, unseen_by_variant
 
 ENERGY, SERVED, ERRORS, TRIPS = "energy_not_served_mwh", "min_served_percent", "operator_errors", "cascade_trips"
 

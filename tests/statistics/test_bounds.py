@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from cosim.campaign.intervals import Sample, chance, mean_difference, mean_of, within
+from cosim.statistics.intervals import Sample, chance, mean_difference, mean_of, within
 
 
 def sample(values, unseen=0.0):

@@ -2,9 +2,9 @@
 
 import pytest
 
-from cosim.campaign.metrics import METRICS, expected_errors, measure, metrics_of, quantities_of
-from cosim.campaign.served_load import stretches
-from cosim.engine.log import Event
+from cosim.kernel.log import Event
+from cosim.statistics.metrics import METRICS, expected_errors, measure, metrics_of, quantities_of
+from cosim.statistics.served_load import stretches
 
 
 def at(hour, kind, element="", value=None, detail="", cause=None):

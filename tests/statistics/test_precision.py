@@ -5,8 +5,8 @@ import math
 import pandas as pd
 import pytest
 
-from cosim.campaign.precision import is_reached, looks
 from cosim.scenario.keys.designs import Precision
+from cosim.statistics.precision import is_reached, looks
 
 
 def summary(*estimates, of="mean"):

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from scipy.stats import binomtest
 
-from cosim.campaign.exceedance import Exceedance
-from cosim.campaign.intervals import Sample, mean_of, within
-from cosim.campaign.sums import Mean, Ratio
+from cosim.statistics.exceedance import Exceedance
+from cosim.statistics.intervals import Sample, mean_of, within
+from cosim.statistics.sums import Mean, Ratio
 
 
 def interval(values, least, most):

@@ -6,9 +6,9 @@ from types import SimpleNamespace
 import pytest
 
 from cosim.campaign.attribution import explain_campaign, explain_run
-from cosim.campaign.folder import EXPLANATION
 from cosim.campaign.rerun import RunChanged
-from cosim.engine.log import Event
+from cosim.kernel.log import Event
+from cosim.store.folder import EXPLANATION
 
 ENERGY, SAVED = "energy_not_served_mwh", "energy_saved_mwh"
 

@@ -5,9 +5,9 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from cosim.campaign.morris import effects
-from cosim.campaign.sweeps import by_point, is_too_rough, references, sensitivity
 from cosim.files.errors import InputError
+from cosim.statistics.morris import effects
+from cosim.statistics.sweeps import by_point, is_too_rough, references, sensitivity
 
 LOW, HIGH = 0.125, 0.625
 PATHS = [

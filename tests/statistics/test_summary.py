@@ -7,10 +7,10 @@ import pandas as pd
 import pytest
 from scipy.stats import binomtest
 
-from cosim.campaign.intervals import Sample, within
-from cosim.campaign.metrics import METRICS
-from cosim.campaign.summary import as_csv, as_json, effective_runs, scale_of, summarise
-from cosim.campaign.unseen import Unseen
+from cosim.statistics.intervals import Sample, within
+from cosim.statistics.metrics import METRICS
+from cosim.statistics.summary import as_csv, as_json, effective_runs, scale_of, summarise
+from cosim.statistics.unseen import Unseen
 
 ENERGY, SERVED = "energy_not_served_mwh", "min_served_percent"
 MEAN, DIFFERENCE = ["mean", "low", "high"], ["difference", "difference_low", "difference_high"]

@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 from scipy.stats import binom
 
-from cosim.campaign.intervals import Sample, within
-from cosim.campaign.tails import tails
-from cosim.campaign.unseen import Unseen
 from cosim.files.errors import InputError
+from cosim.statistics.intervals import Sample, within
+from cosim.statistics.tails import tails
+from cosim.statistics.unseen import Unseen
 
 ENERGY = "energy_not_served_mwh"
 QUANTILE, SHORTFALL = ([name, f"{name}_low", f"{name}_high"] for name in ("quantile", "expected_shortfall"))

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from cosim.campaign.intervals import Sample, within
-from cosim.campaign.uncertainty import spreads
 from cosim.files.errors import InputError
+from cosim.statistics.intervals import Sample, within
+from cosim.statistics.uncertainty import spreads
 
 ENERGY, SERVED = "energy_not_served_mwh", "min_served_percent"
 LEAST, MOST = ([end, f"{end}_low", f"{end}_high"] for end in ("least", "most"))
