@@ -27,11 +27,8 @@ def played(own, spared=()):
     left = [error for error in errors if error not in spared]
     events = [Event(n, 60.0 * n, "operator_error", error[1], None, None, error[0]) for n, error in enumerate(left)]
     log, lost = SimpleNamespace(events=events), own.loss(left)
-    return (
-        None
-        if lost is None
-        else SimpleNamespace(run=own, log=log, removable=dict(enumerate(left)), lost=lost, start_s=0)
-    )
+    dice = SimpleNamespace(removable=dict(enumerate(left)))
+    return None if lost is None else SimpleNamespace(run=own, log=log, dice=dice, lost=lost, start_s=0)
 
 
 class Rerun:

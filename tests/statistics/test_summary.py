@@ -105,8 +105,8 @@ def test_the_size_of_an_event_is_the_largest_seen_or_else_the_whole_load(runs_wi
     manifest["scenario"]["variants"]["b"]["duration"] = "1h"
     whole = {"alarms": 1, "max_load_lost_mw": 300, ENERGY: 3000, "load_loss_hours": 10, SERVED: 100}
     whole["time_to_recover_s"] = 36000
-    assert {metric: scale_of(metric, calm, manifest) for metric in whole} == whole
-    assert scale_of(SERVED, runs_with(a={SERVED: [100, 99.5]}), manifest) == 0.5
+    assert {metric: scale_of(metric, METRICS[metric], calm, manifest) for metric in whole} == whole
+    assert scale_of(SERVED, METRICS[SERVED], runs_with(a={SERVED: [100, 99.5]}), manifest) == 0.5
 
 
 def test_effective_runs():
