@@ -29,7 +29,9 @@ def _delays(node: object, path: Path) -> Iterator[tuple[Delay, Path]]:
     if isinstance(node, Delay):
         yield node, path
     elif isinstance(node, BaseModel | dict | tuple | list):
-        for key, inner in enumerate(node) if isinstance(node, tuple | list) else dict(node).items():
+        # Not dict(node), which takes a sweep for a mapping since it has `keys`.
+        pairs = node if isinstance(node, BaseModel) else node.items() if isinstance(node, dict) else enumerate(node)
+        for key, inner in pairs:
             yield from _delays(inner, (*path, key))
 
 
