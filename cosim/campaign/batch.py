@@ -6,11 +6,13 @@ from collections.abc import Sequence
 
 from cosim.campaign.watchdog import RunCutOff, Watchdog
 from cosim.engine.idle_hooks import idle_hooks
+from cosim.engine.relays import Relay
 from cosim.engine.simulation import Model, Reason, Run, play_out
 from cosim.engine.uncertain import world_of_run
-from cosim.engine.world import build_worlds, possible_worlds
+from cosim.engine.world import World, build_worlds, possible_worlds
 from cosim.files.errors import InputError, suggest
 from cosim.kernel.log import Event
+from cosim.scenario.idle_keys import idle_protection
 from cosim.scenario.load import Scenario
 from cosim.scenario.properties import NOW, read_property
 from cosim.statistics.metrics import METRICS, expected_errors, measure
@@ -37,7 +39,7 @@ class Runner:
         self.inputs = scenario.inputs.files | code
         is_drawn = any(world.has_users_code for world in drawn)
         self.with_users_code = [name for name, world in self.world_of.items() if is_drawn or world.has_users_code]
-        self.notes = [*idle_hooks(worlds)] + [
+        self.notes = [*idle_hooks(worlds), *idle_protection((w.setup.settings, _guards_all(w)) for w in worlds)] + [
             f"the {what} {name} keeps its column, so this campaign lacks Cosim's metric of that name. To have both, "
             "rename it."
             for what, names in (("property", scenario.properties), ("record", own))
@@ -90,6 +92,11 @@ class Runner:
             except InputError as fault:  # a property has divided by zero
                 error = Reason(fault)
         return {"status": "failed", "weight": run.weight, "error": str(error)}, True
+
+
+def _guards_all(world: World) -> bool:
+    relay = world.plug_ins.get(("protection", "relay"))
+    return relay is not None and getattr(relay.cls, "guards", None) is Relay.guards
 
 
 def _check_names(scenario: Scenario, own_metrics: list[str]) -> None:

@@ -12,7 +12,8 @@ from cosim.kernel.naming import PlugIn
 from cosim.scenario.keys.operator import Part
 from cosim.scenario.keys.top import Settings
 
-_BUILT_IN = ("cream", "intent", "procedure", "perfect", "none")
+_ATTENDING = ("cream", "intent", "procedure", "perfect")
+_BUILT_IN = (*_ATTENDING, "none")
 _FAULTS_OF_DATA = {"rtu_failure", "link_loss", "mtu_failure"}
 
 
@@ -20,13 +21,21 @@ def _cognitions(s: Settings) -> list[PlugIn]:
     return [member.cognition or s.operator.cognition for member in s.operator.crew]
 
 
+def _is_among(cognition: PlugIn, *names: str) -> bool:
+    """Whether it is one of these, or a user's, which may read anything."""
+    return fold(cognition.use) in names or fold(cognition.use) not in _BUILT_IN
+
+
 def _uses(s: Settings, *names: str) -> bool:
-    """Whether an operator has one of these cognitions, or a user's, which may read anything."""
-    return any(fold(own.use) in names or fold(own.use) not in _BUILT_IN for own in _cognitions(s))
+    return any(_is_among(own, *names) for own in _cognitions(s))
 
 
 def _attended(s: Settings) -> bool:
-    return _uses(s, "cream", "intent", "procedure", "perfect")
+    return _uses(s, *_ATTENDING)
+
+
+def _is_commanded(s: Settings) -> bool:
+    return _attended(s) or bool(s.agents or s.components)
 
 
 def _errs(s: Settings) -> bool:
@@ -51,9 +60,8 @@ def _reads_hours(s: Settings) -> bool:
     return by_layer or _uses(s, "intent") or any("hours_on_shift" in own for own in inputs)
 
 
-def _counts_cpcs(s: Settings) -> bool:
-    own = s.operator.cognition
-    return fold(own.use) != "cream" or fold(_value(own, "model")) in ("basic", "regression")
+def _counts_cpcs(cognition: PlugIn) -> bool:
+    return fold(cognition.use) != "cream" or fold(_value(cognition, "model")) in ("basic", "regression")
 
 
 def _can_go_stale(s: Settings) -> bool:
@@ -75,6 +83,10 @@ def _pins_time_of_day(s: Settings) -> bool:
 def _has_rates(s: Settings, what: str) -> bool:
     hit = any(what in event.storm.hits for event in s.events if event.storm)
     return bool(getattr(s.reliability, "faults" if what == "scada" else what) and (s.reliability.background or hit))
+
+
+def _gives_rates(s: Settings) -> bool:
+    return bool(s.reliability.branches or s.reliability.units or s.reliability.faults)
 
 
 def _uses_rates(s: Settings) -> bool:
@@ -118,21 +130,41 @@ _NEEDS: list[tuple[str, str, str, Callable[[Settings], object]]] = [
     ("operator", "gate error_delay error_recovery", "an operator who can err", _errs),
     (
         "operator",
-        "inputs",
-        "a fuzzy system or a plug-in that reads them",
-        lambda s: s.operator.fuzzy or _uses(s) or _has_users_parts(s),
+        "cognition",
+        "a member of the crew who lacks their own",
+        lambda s: not all(m.cognition for m in s.operator.crew),
     ),
     ("operator", "cpcs own_cpcs scores fuzzy", "a cognition that uses CPCs", _reads_cpcs),
     ("operator", "gate", "a cognition other than intent or procedure", lambda s: _uses(s, "cream")),
     ("operator", "supervisor", "a cognition other than procedure", lambda s: _uses(s, "cream", "intent", "perfect")),
     ("operator", "error_delay", "gate: per_step", lambda s: s.operator.gate == "per_step" or _uses(s, "intent")),
     ("operator", "error_recovery_time", "error_recovery", lambda s: s.operator.error_recovery != "none"),
+    (
+        "operator",
+        "error_recovery error_recovery_time",
+        "a duration longer than error_recovery_time",
+        lambda s: s.duration >= s.operator.error_recovery_time,
+    ),
+    (
+        "operator.supervisor",
+        "failure_probability",
+        "a dependence less than complete",
+        lambda s: _value(s, "operator.supervisor.dependence") != "complete",
+    ),
     ("operator", "self_check_dependence", "self_check", lambda s: s.operator.error_recovery == "self_check"),
     ("operator", "hours_on_shift", "shifts: false, since shifts set it", lambda s: not s.operator.shifts),
     ("operator", "hours_on_shift", "something that reads it, such as human: [physical]", _reads_hours),
-    ("operator.cognition", "dependence", "model: basic or regression", _counts_cpcs),
+    ("operator.cognition", "dependence", "model: basic or regression", lambda s: _counts_cpcs(s.operator.cognition)),
     ("operator.cpcs", "interface", "a fault that makes data stale: it is supportive already", _pins_interface),
     ("operator.cpcs", "time_of_day", "a run at another time: the clock gives that level already", _pins_time_of_day),
+    ("scada", "scan_period latency message_loss", "an operator, except on the alarms that nobody heeds", _is_commanded),
+    ("ramps", "percent_per_min table", "an operator", lambda s: _is_commanded(s) or _is_redispatched(s)),
+    (
+        "advisor",
+        "classes prompted_factor unprompted_factor",
+        "an operator who can err",
+        lambda s: _errs(s) or _has_users_parts(s),
+    ),
     (
         "advisor",
         "prompted_factor",
@@ -156,6 +188,7 @@ _NEEDS: list[tuple[str, str, str, Callable[[Settings], object]]] = [
     ("load", "start_day", "a profile and a fixed start", lambda s: s.load.profile and s.start != "random"),
     ("load", "redispatch_delay", "a profile, failure rates or restoration", _is_redispatched),
     ("reliability", "branches units faults", "background: true, a storm or a weighted outage", _uses_rates),
+    ("reliability", "background steady_start", "rates under branches, units or faults", _gives_rates),
     ("reliability", "steady_start", "background: true", lambda s: s.reliability.background),
     (
         "restoration",
@@ -179,10 +212,26 @@ def idle_keys(variants: Iterable[Settings]) -> Iterator[str]:
     """A key that acts in any variant is meant for that one."""
     variants = list(variants)
     idle = [_idle(settings) for settings in variants]
+    yield from _in_vain(variants, idle)
+
+
+def idle_protection(variants: Iterable[tuple[Settings, bool]]) -> Iterator[str]:
+    """Each variant comes with whether its relay guards every branch, which only the relay's code tells."""
+    keys = [f"protection.{key}" for key in ("model", "overload_delay", "instant_percent", "time_at_150_percent")]
+    idle = dict.fromkeys(keys, "a branch that protection.relay does not guard")
+    variants = list(variants)
+    return _in_vain([settings for settings, _ in variants], [idle if guards_all else {} for _, guards_all in variants])
+
+
+def _in_vain(variants: list[Settings], idle: list[dict[str, str]]) -> Iterator[str]:
+    found = {}
     for path in dict.fromkeys(path for own in idle for path in own):
         setting = [own for settings, own in zip(variants, idle, strict=True) if _is_set(settings, path)]
         if setting and all(path in own for own in setting):
-            yield f"{path} has no effect without {setting[0][path]}."
+            found[path] = setting[0][path]
+    for path, need in found.items():
+        if not any(path.startswith(f"{section}.") for section in found):
+            yield f"{path} has no effect without {need}."
 
 
 def alike_variants(variants: Mapping[str, Settings], baseline: str, varied: Collection[str]) -> Iterator[str]:
@@ -191,7 +240,8 @@ def alike_variants(variants: Mapping[str, Settings], baseline: str, varied: Coll
     for name, settings in ((name, own) for name, own in variants.items() if name != baseline):
         ours, idle, idle_there = _leaves(settings), _idle(settings), _idle(variants[baseline])
         changed = [path for path in ours | theirs if ours.get(path) != theirs.get(path)]
-        needs = [_need(path, idle if path in ours else idle_there) for path in changed]
+        sides = (ours, idle), (theirs, idle_there)
+        needs = [_need(path, own) for path in changed for leaves, own in sides if path in leaves]
         if not changed:
             yield f"variant {name} has the same settings as {baseline}: what it sets is so already."
         elif all(needs) and not varied:
@@ -204,7 +254,37 @@ def _idle(settings: Settings) -> dict[str, str]:
     for section, keys, need, has in _NEEDS:
         if not has(settings):
             idle = {f"{section}.{key}": need for key in keys.split()} | idle
-    return idle
+    return dict(_idle_in_crew(settings)) | dict(_idle_inputs(settings)) | idle
+
+
+def _idle_in_crew(s: Settings) -> Iterator[tuple[str, str]]:
+    """A member's own keys that nothing reads, and the common ones that every member has replaced."""
+    attending, reading = [], []
+    for number, (member, cognition) in enumerate(zip(s.operator.crew, _cognitions(s), strict=True)):
+        own = f"operator.crew.{number}"
+        if _is_among(cognition, *_ATTENDING):
+            attending.append(member)
+        else:
+            yield f"{own}.response_time", "a cognition other than none"
+        if _is_among(cognition, "cream", "procedure") or _has_users_parts(s):
+            reading.append(member)
+        else:
+            yield f"{own}.cpcs", "a cognition that uses CPCs"
+        if member.cognition and not _counts_cpcs(cognition):
+            yield f"{own}.cognition.dependence", "model: basic or regression"
+    need = "a member of the crew who lacks their own"
+    if all(member.response_time for member in attending):
+        yield "operator.response_time", need
+    for cpc in reading[0].cpcs if reading else ():
+        if all(cpc in member.cpcs for member in reading):
+            yield from ((f"operator.{section}.{cpc}", need) for section in ("cpcs", "scores", "fuzzy"))
+
+
+def _idle_inputs(s: Settings) -> Iterator[tuple[str, str]]:
+    if s.operator.inputs and not (_uses(s) or _has_users_parts(s)):
+        read = {name for system in s.operator.fuzzy.values() for rule in system.rules for name in rule.when}
+        for name in (name for name in s.operator.inputs if name not in read):
+            yield f"operator.inputs.{name}", "a fuzzy rule or a plug-in that reads it"
 
 
 def _need(path: str, idle: Mapping[str, str]) -> str:
@@ -212,7 +292,11 @@ def _need(path: str, idle: Mapping[str, str]) -> str:
 
 
 def _is_set(settings: Settings, path: str) -> bool:
-    return _value(settings, path) not in (None, _value(_defaults(), path))
+    if path == "reliability.background":  # true is its default, but whoever writes it expects failures
+        written = settings.reliability.model_fields_set
+        is_manifests = "faults" in written and not _gives_rates(settings)  # which spells out every key
+        return "background" in written and not (is_manifests and settings.reliability.background)
+    return _value(settings, path) not in (None, {}, _value(_defaults(), path))
 
 
 @cache
@@ -222,6 +306,7 @@ def _defaults() -> Settings:
 
 def _value(node: Any, path: str) -> Any:
     for step in path.split("."):
+        node = dict(enumerate(node)) if isinstance(node, tuple) else node
         node = (
             {fold(key): value for key, value in dict(node).items()}.get(step)
             if isinstance(node, BaseModel | dict)
@@ -232,6 +317,7 @@ def _value(node: Any, path: str) -> Any:
 
 def _leaves(settings: Settings) -> dict[str, Any]:
     def walk(node: Any, path: str) -> Iterator[tuple[str, Any]]:
+        node = dict(enumerate(node)) if path == "operator.crew" else node
         if isinstance(node, dict) and node:
             for key, value in node.items():
                 yield from walk(value, f"{path}.{fold(key)}".lstrip("."))

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
-from itertools import count, islice
+from itertools import chain, count, islice
 from os import PathLike, fspath
 from pathlib import Path
 from typing import Any
@@ -104,12 +104,14 @@ class Scenario:
 
     def possible_setups(self) -> Iterator[Setup]:
         """Some variants with each uncertain key at every listed value, or far out in both its tails."""
+        return (setup for _, setup in self._possible())
+
+    def _possible(self) -> Iterator[tuple[str, Setup]]:
         for key, spread in self.uncertain.items():
             count = len(spread.values or ())
             for u in [(place + 0.5) / count for place in range(count)] or (1e-6, 1 - 1e-6):
-                yield from (
-                    self.setup_with(setup, {key: spread.at(u)[0]}) for setup in islice(self.setups.values(), 20)
-                )
+                for name, setup in islice(self.setups.items(), 20):
+                    yield name, self.setup_with(setup, {key: spread.at(u)[0]})
 
     def resolved(self) -> dict[str, Any]:
         """The scenario with every default filled in and every variant spelt out. It is a valid scenario itself."""
@@ -165,8 +167,12 @@ def load(source: Any, changes: Changes = (), stored: Mapping[str, Path] | None =
     own.update(name=name, baseline=baseline, runs=runs)
     with placed(document, "runs"):
         scenario = Scenario(**own, sweep=sweep, setups=setups, notes=(), builder=builder).with_runs(runs)
-    drawn = [setup.settings for setup in scenario.possible_setups()]  # a mistake in them shows before the runs do
-    notes += [*idle_keys([*keys.values(), *drawn]), *doubtful_values([*keys.values(), *drawn])]
+    drawn = [(name, setup.settings) for name, setup in scenario._possible()]  # a mistake shows before the runs do
+    points: dict[str, list[Settings]] = {variant: [] for variant in as_written}
+    for name, settings in (*keys.items(), *drawn):
+        points[sweep["points"][name]["of"] if sweep else name].append(settings)
+    notes += idle_keys(chain(*points.values()))
+    notes += chain(*map(doubtful_values, points.values()))
     notes += alike_variants(as_written, first, varied=[*shared.uncertain, *(shared.sweep.keys if shared.sweep else ())])
     return replace(scenario, notes=tuple(dict.fromkeys([*notes, *builder.notes, *scenario.notes])))
 
