@@ -15,7 +15,7 @@ class CumulativeCount:
     """For one variant: the sums and extremes, at each time, of a run's count so far × its weight."""
 
     def __init__(self, times_s: Floats, unseen: float = 0.0) -> None:
-        """`unseen` is a count that is possible, whatever is seen."""
+        """`unseen` is a count that is possible on top of the mean, whatever is seen."""
         self.times_s, self._unseen = times_s, unseen
         self.runs = self.events = 0
         self._heaviest = 0.0
@@ -53,7 +53,7 @@ class CumulativeCount:
         """At each time, what `intervals.mean_of` would give for the whole sample."""
         mean = self._sum / self.runs
         variance, unseen = self._squares / self.runs - mean**2, self._largest * self._heaviest
-        unseen = np.maximum(unseen, self._unseen)
+        unseen = np.maximum(unseen, mean + self._unseen)
         moments = np.column_stack((mean, variance, self._least, self._most, unseen)).tolist()
         return [mean_of(Sample(self.runs, *at_time), confidence) for at_time in moments]
 

@@ -39,16 +39,20 @@ class ServedShare:
         self._squares += values**2
         self._least, self._most = np.minimum(self._least, values), np.maximum(self._most, values)
 
-    def estimates(self, confidence: float, scale_percent: float) -> list[Estimate]:
-        """The percentage served in each step. `scale_percent` is the least loss to imagine in one more run."""
+    def estimates(self, confidence: float, scale_percent: float, unseen_percent: float = 0.0) -> list[Estimate]:
+        """The percentage served in each step.
+
+        One more run is imagined to lose at least `scale_percent`, and `unseen_percent` more than the mean.
+        """
         mean, least = self._sum / self.runs, self._least if self.losing == self.runs else np.zeros_like(self._sum)
         variance, unseen = self._squares / self.runs - mean**2, self._largest * self._heaviest
         moments = np.column_stack((mean, variance, least, self._most, unseen)).tolist()
         found = []
         for in_step in moments:
             sample = Sample(self.runs, *in_step)
-            lost, low, high = mean_of(sample, confidence, scale_percent)
+            imagined = max(scale_percent, min(sample.mean + unseen_percent, 100))
+            lost, low, high = mean_of(sample, confidence, imagined)
             # Otherwise a step with one tiny loss would get a far narrower band than a step with none.
-            high = max(high, within(sample, 0.0, max(scale_percent, sample.most), confidence).high)
+            high = max(high, within(sample, 0.0, max(imagined, sample.most), confidence).high)
             found.append(Estimate(100 - lost, max(100 - high, 0), 100 - low))
         return found

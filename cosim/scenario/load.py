@@ -21,6 +21,7 @@ from cosim.scenario.keys.designs import Precision, Spread
 from cosim.scenario.keys.top import FORMAT, Campaign, ScenarioKeys, Settings
 from cosim.scenario.objects import as_keys
 from cosim.scenario.properties import read_property
+from cosim.scenario.samples import link_spreads
 from cosim.scenario.script import MAX_COMBINATIONS
 from cosim.scenario.setup import Setup, SetupBuilder
 from cosim.scenario.sweep import swept, unrun_values, with_value
@@ -88,6 +89,7 @@ class Scenario:
             raise InputError(
                 document.place("uncertain").problem("a variant's runs have one duration. Sweep it instead.")
             )
+        link_spreads(changed.settings, self.uncertain)
         return changed
 
     def alone(self, variant: str, run: int, injected: list[dict[str, Any]]) -> "Scenario":

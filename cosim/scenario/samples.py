@@ -1,6 +1,6 @@
-"""Tables of durations, from which a delay is drawn."""
+"""Tables of durations and uncertain keys, from which a delay is drawn."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from functools import lru_cache
 
 from pydantic import BaseModel
@@ -8,10 +8,11 @@ from pydantic import BaseModel
 from cosim.files.errors import suggest
 from cosim.files.inputs import InputFile, Inputs
 from cosim.files.table import as_text, header_word, read_table
-from cosim.files.tree import Document
+from cosim.files.tree import Document, fold
 from cosim.files.units import read_heading
 from cosim.files.workbook import Sheet
 from cosim.scenario.keys.delay import Delay
+from cosim.scenario.keys.designs import Spread
 
 _SECONDS = {"ms": 0.001, "s": 1.0, "min": 60.0, "h": 3600.0, "d": 86400.0}
 Path = tuple[str | int, ...]
@@ -23,6 +24,15 @@ def read_samples(keys: BaseModel, inputs: Inputs, document: Document, path: Path
         if delay.table:
             file = inputs.file(delay.table, document.place(*where, "table"))
             vars(delay)["sorted_samples"] = _durations_s(file, delay.column)
+
+
+def link_spreads(keys: BaseModel, uncertain: Mapping[str, Spread]) -> None:
+    """Tells each fixed delay among one run's keys what else it could have been."""
+    spreads = {tuple(map(fold, key.split("."))): spread for key, spread in uncertain.items()}
+    for delay, where in _delays(keys, ()):
+        path = tuple(fold(str(step)) for step in where)
+        if delay.value is not None and (spread := spreads.get(path) or spreads.get((*path, "value"))):
+            vars(delay)["drawn_from"] = spread
 
 
 def _delays(node: object, path: Path) -> Iterator[tuple[Delay, Path]]:

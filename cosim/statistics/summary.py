@@ -55,7 +55,7 @@ def mean_of_metric(
 ) -> Estimate:
     """Over some runs of one variant that did not fail."""
     sample, full = _sample(runs, metric, about), about.untroubled
-    sample = sample._replace(unseen=max(sample.unseen, unseen.sizes[metric]))
+    sample = sample._replace(unseen=max(sample.unseen, sample.mean + unseen.sizes[metric]))
     if sample.least < 0:  # only a plug-in's records can be
         return mean_difference(sample, confidence, scale)
     mean = mean_of(sample, confidence, scale, unseen.doubt)

@@ -32,11 +32,12 @@ class Mean:
         self.largest = max(self.largest, value)
 
     def estimate(self, runs: int, confidence: float, scale: float = 1.0, unseen: float = 0.0) -> Estimate:
+        """`unseen` is what a run might have on top of the mean."""
         if not runs:
             return UNKNOWN
         mean, least = self.total / runs, self.least if self.count == runs else 0.0
         return mean_of(
-            Sample(runs, mean, self.squares / runs - mean**2, least, self.most, max(self.largest, unseen)),
+            Sample(runs, mean, self.squares / runs - mean**2, least, self.most, max(self.largest, mean + unseen)),
             confidence,
             scale,
         )

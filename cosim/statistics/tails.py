@@ -31,7 +31,7 @@ def tails(
     groups = dict(list(runs[runs.status == "ok"].groupby("variant", observed=True)))
     for variant in (variant for variant in manifest["scenario"]["variants"] if variant in groups):
         values, weights = groups[variant][metric].to_numpy(float), groups[variant].weight.to_numpy()
-        possible = unseen[variant].sizes[metric] if unseen else 0.0
+        possible = float((values * weights).mean()) + (unseen[variant].sizes[metric] if unseen else 0.0)
         for level in levels:
             quantile = _quantile(values, weights, 1 - level, confidence)
             # The shortfall is the least of q + E[(X - q)+] / (1 - level), so an error in q barely moves it.

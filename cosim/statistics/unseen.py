@@ -31,7 +31,7 @@ class Unseen(NamedTuple):
 
     doubt: float  # 1 where errors were to be expected and none was seen; 0 where none was possible, or many were seen
     of_a_blackout: float  # the share that is imagined: less than the doubt, where other variants show what errors do
-    sizes: dict[str, float]  # of the imagined run by metric, with its weight
+    sizes: dict[str, float]  # by metric: what the imagined run has on top of the usual, with its weight
 
 
 class _Mishaps(NamedTuple):

@@ -172,3 +172,30 @@ def test_a_relative_precision_is_of_the_estimate_that_is_named(of, runs):
     wanted = {"metric": "cascade_trips", "relative": "19%", "of": of}
     results = cosim.run(two_lines(variants=variants, precision=wanted))
     assert results.manifest["precise_at"] == pytest.approx(runs, rel=0.3)
+
+
+@pytest.mark.parametrize(
+    ("key", "spread", "chance"),
+    [
+        ("operator.response_time", {"median": "10min", "p95": "20min"}, 0.05),
+        ("operator.Response-Time.value", {"low": "1min", "high": "21min"}, 1 / 20),
+        ("operator.response_time", ["1min", "2min", "3min", "30min"], 1 / 4),
+        ("operator.response_time", {"low": "1min", "high": "3min"}, 0),
+        ("operator.crew.0.response_time", {"low": "1min", "high": "21min"}, 1 / 20),
+    ],
+)
+def test_an_uncertain_response_time_has_its_chance_of_being_late(key, spread, chance):
+    operator = {"cognition": "perfect"} | ({"crew": [{"response_time": "1min"}]} if "crew" in key else {})
+    results = cosim.run(two_lines(operator=operator, uncertain={key: spread}), runs=3)
+    assert results.runs.expected_late.tolist() == pytest.approx([chance] * 3, abs=1e-5)
+
+
+def test_a_late_response_is_imagined_on_top_of_the_usual_loss(must_shed):
+    operator, delay = {"cognition": "perfect"}, stats.lognorm(math.log(11 / 3) / stats.norm.ppf(0.95), scale=180)
+    in_time = delay.expect(lambda s: 10 * (3540 - 1 - s) / 3600, ub=1200)
+    truth = in_time + delay.sf(1200) * 105 * 2340 / 3600
+    scenario = {**must_shed, "operator": operator | {"response_time": {"median": "3min", "p95": "11min"}}}
+    results = cosim.run(scenario, runs=50, seed=2)
+    assert not results.runs.cascade_trips.any()
+    assert energy(results).low < truth < energy(results).high
+    assert results.availability().energy_not_served_mwh_high[0] > truth

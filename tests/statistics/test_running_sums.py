@@ -29,7 +29,7 @@ def test_a_mean_counts_runs_that_were_not_added_as_zero():
 
 def test_a_mean_imagines_the_largest_value_at_full_weight():
     assert gathered(Mean, (0.8, 0.1)).estimate(2, 0.9) == interval([0.08, 0], 0, 0.8)
-    assert gathered(Mean, (0.8, 0.1)).estimate(2, 0.9, unseen=30) == interval([0.08, 0], 0, 30)
+    assert gathered(Mean, (0.8, 0.1)).estimate(2, 0.9, unseen=30) == interval([0.08, 0], 0, 0.04 + 30)
 
 
 def test_a_mean_of_nothing_has_the_exact_binomial_bound():

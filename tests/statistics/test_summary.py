@@ -69,7 +69,7 @@ def test_a_variant_can_have_its_own_reference(runs_with, manifest_of):
 def test_what_is_unseen_in_the_baseline_lowers_a_difference_and_in_the_variant_raises_it(runs_with, manifest_of):
     runs = runs_with(a={ENERGY: [2, 2, 2]}, b={ENERGY: [2, 3, 5]})
     table = summary(runs, manifest_of("a", "b", metrics=[ENERGY]), a=allowance(20), b=allowance(50, doubt=0.25))
-    assert cells(table, "b", MEAN) == interval([2, 3, 5], 1.5, 50)
+    assert cells(table, "b", MEAN) == interval([2, 3, 5], 1.5, 10 / 3 + 50)
     assert cells(table, "b", DIFFERENCE) == interval([0, 1, 3], -20, 50)
 
 
@@ -77,7 +77,7 @@ def test_a_metric_that_falls_with_the_harm_is_the_mirror_of_one_that_grows(runs_
     runs = runs_with(a={SERVED: [100, 100, 100]}, b={SERVED: [100, 96, 90], "weight": [2, 0.5, 0.5]})
     manifest = manifest_of("a", "b", metrics=[SERVED])
     table = summary(runs, manifest, a=allowance(30), b=allowance(50))
-    assert cells(table, "b", MEAN) == interval([100, 98, 95], 50, 100)
+    assert cells(table, "b", MEAN) == interval([100, 98, 95], 50 - 7 / 3, 100)
     assert cells(table, "b", DIFFERENCE) == interval([0, -2, -5], -50, 30)
     assert cells(summary(runs, manifest), "b", MEAN) == interval([100, 98, 95], 80, 100)
     assert cells(summary(runs, manifest, b=allowance(900)), "b", ["low"]) == [0]

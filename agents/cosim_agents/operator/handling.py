@@ -60,7 +60,8 @@ def _remedy(desk: Desk, case: Case, work: Work) -> Process:
     desk.turn_to(alarm.name, work.cause)
     drawn_s = own.dice.draw(usual := desk.post.response_time, "response", alarm.name)
     seconds = desk.mind.response_time_s(drawn_s, work.situation)
-    if usual.value is None and seconds:  # the layers are taken to stretch any other draw as they have this one
+    if (usual.value is None or usual.drawn_from) and seconds:
+        # The layers are taken to stretch any other draw as they have this one.
         own.witness.expected_late += usual.chance_above(own.mtu.time_left_s(alarm) * drawn_s / seconds)
     if "delay" in errors:
         seconds += own.dice.draw(keys.error_delay, "delay", alarm.name)

@@ -61,10 +61,8 @@ class Resilience(Section):
             served = self._served[variant.name]
             steps = served.estimates(
                 self.confidence,
-                max(
-                    served.deepest_percent or deepest_percent or 100,
-                    self.unseen[variant.name].sizes["min_served_percent"],
-                ),
+                served.deepest_percent or deepest_percent or 100,
+                self.unseen[variant.name].sizes["min_served_percent"],
             )
             curves.append(Curve(variant, (served.edges_s / timeline.unit_s).tolist(), [steps[0], *steps]))
         figure = blank_figure(f"Time since the start, {timeline.unit}", "Load served, % of the demand")

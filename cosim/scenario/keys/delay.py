@@ -12,6 +12,7 @@ from cosim.files.errors import suggest
 from cosim.files.schema import Section
 from cosim.files.tree import fold
 from cosim.files.values import Duration, Name, Number, Word
+from cosim.scenario.keys.designs import Spread
 
 # The keys that each distribution needs, and those that it may have. The first that has a given key is taken as meant.
 _TAKES = {
@@ -109,6 +110,8 @@ class Delay(Section):
     def chance_above(self, seconds: float) -> float:
         if seconds <= 0:
             return 1.0
+        if self.drawn_from:
+            return self.drawn_from.chance_above(seconds)
         if self.median is not None and self.p95 is not None and self.p95 > self.median:
             return math.erfc(_Z95 * math.log(seconds / self.median, self.p95 / self.median) / math.sqrt(2)) / 2
         if self.low is not None and self.high is not None and self.high > self.low:
@@ -120,6 +123,11 @@ class Delay(Section):
         if self.scipy:
             return float(self._frozen().sf(seconds))
         return math.exp(-seconds / self.mean) if self.mean else float(self.quantile(0.5) > seconds)
+
+    @cached_property
+    def drawn_from(self) -> Spread | None:
+        """Where it is fixed for one run only, by an uncertain key. That is put here as the run is set up."""
+        return None
 
     @cached_property
     def sorted_samples(self) -> tuple[float, ...]:

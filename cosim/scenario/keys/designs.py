@@ -1,6 +1,7 @@
 """Sweeps, uncertain keys, and stopping at a precision."""
 
 import math
+from bisect import bisect_right
 from contextlib import suppress
 from functools import cached_property
 from statistics import NormalDist
@@ -67,6 +68,13 @@ class Spread(Section):
     def place_at(self, u: float) -> int:
         """In the list."""
         return min(int(u * (count := len(self.values or ()))), count - 1)
+
+    def chance_above(self, number: float) -> float:
+        """To a millionth. Of a list, only the numbers count."""
+        if self.values is None:
+            return 1 - bisect_right(range(10**6), number, key=lambda step: self.at((step + 0.5) / 1e6)[1]) / 1e6
+        numbers = [value for value in self._plain_values if not isinstance(value, str)]
+        return sum(value > number for value in numbers) / max(len(numbers), 1)
 
     def span(self) -> float | None:
         """From the least to the greatest of separate values: 0 for words. None where they run on without steps."""
