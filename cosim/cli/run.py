@@ -30,7 +30,7 @@ from cosim.report.wording import (
 from cosim.scenario.load import load
 from cosim.statistics import summary
 from cosim.statistics.sums import with_bounds
-from cosim.statistics.sweeps import TOO_ROUGH, is_too_rough
+from cosim.statistics.sweeps import TOO_ROUGH, for_display, is_too_rough
 from cosim.statistics.unseen import remark
 from cosim.store.folder import TRACEBACKS
 from cosim.store.results import Results, unseen_in
@@ -98,7 +98,7 @@ def _print_summary(results: Results) -> None:
     if (sweep := results.manifest["sweep"]) and sweep["design"] != "grid":
         print(f"{scenario['name']}: {len(sweep['points']):,} points of {rows.runs.max():,} runs; see summary.csv.\n")
         if sweep["design"] != "latin_hypercube" and not rows.failed.any():
-            _print_indices(results.sensitivity())
+            _print_indices(for_display(results.sensitivity()))
         return
     for metric, own in rows.groupby("metric", sort=False):
         if metric not in shown:

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Iterator
-from itertools import product
+from itertools import combinations, product
 from textwrap import shorten
 from typing import Any
 
@@ -11,7 +11,8 @@ import numpy as np
 from cosim.files.errors import InputError
 from cosim.files.extras import extra
 from cosim.files.tree import Document, Place, as_tree, fold
-from cosim.scenario.keys.designs import Sweep
+from cosim.grid.model import Floats
+from cosim.scenario.keys.designs import Spread, Sweep
 from cosim.scenario.keys.top import Campaign
 
 MAX_VARIANTS = 20_000
@@ -54,10 +55,16 @@ def swept(documents: dict[str, Document], sweep: Sweep, seed: int) -> tuple[dict
 
 def unrun_values(sweep: Sweep, record: dict[str, Any]) -> Iterator[str]:
     """Warns of listed values that a sample has missed."""
-    for number, (key, spread) in enumerate(sweep.keys.items()):
-        run = {spread.place_at(point["quantiles"][number]) for point in record["points"].values()}
-        if missed := [_shown(value) for place, value in enumerate(spread.values or ()) if place not in run]:
+    for key, spread in sweep.keys.items():
+        run, listed = {point["values"][key] for point in record["points"].values()}, _listed(spread)
+        if missed := [_shown(spread.at(u)[0]) for value, u in listed.items() if value not in run]:
             yield f"no point of the sweep has {key} at {shorten(', '.join(missed), 200)}. Give it more points."
+
+
+def _listed(spread: Spread) -> dict[float | str, float]:
+    """Each different value of a list, with a quantile that gives it."""
+    count = len(spread.values or ())
+    return {spread.at(u := (place + 0.5) / count)[1]: u for place in range(count)}
 
 
 def _shown(value: Any) -> str:
@@ -95,7 +102,21 @@ def _paths(sweep: Sweep, size: int, seed: int) -> list[list[float]]:
     # Each level stands in the middle of its quarter, since the ends of a distribution may be infinite.
     quantiles = (levels * (MORRIS_LEVELS - 1) + 0.5) / MORRIS_LEVELS
     for column, spread in enumerate(sweep.keys.values()):
-        if (count := len(spread.values or ())) > 1:  # a list's levels are its values, and the paths take turns at them
-            lower = rng.permutation(np.resize(rng.permutation(count - count // 2), size)).repeat(len(sweep.keys) + 1)
-            quantiles[:, column] = (lower + count // 2 * (quantiles[:, column] > 0.5) + 0.5) / count
+        if len(listed := _listed(spread)) > 1:  # a list's levels are its values, and the paths take turns at them
+            pairs = _pairs(listed, size, rng)
+            lower, upper = pairs.repeat(len(sweep.keys) + 1, axis=0).T
+            quantiles[:, column] = np.where(quantiles[:, column] > 0.5, upper, lower)
     return list(quantiles.tolist())
+
+
+def _pairs(listed: dict[float | str, float], paths: int, rng: np.random.Generator) -> Floats:
+    """For each path, the quantiles of the two values between which it steps."""
+    count = len(listed)
+    if any(isinstance(value, str) for value in listed):
+        # Any two words may differ, so all pairs meet as in a tournament. The first few run every word.
+        pairs = sorted(combinations(range(count), 2), key=lambda pair: ((sum(pair) + 1) % count, -pair[0]))
+        levels = rng.permutation(list(listed.values()))
+    else:  # long steps, since a short one would be scaled up with its noise
+        pairs = [(lower, lower + count // 2) for lower in rng.permutation(count - count // 2)]
+        levels = np.array([listed[value] for value in sorted(listed)])
+    return np.asarray(rng.permutation(levels[np.resize(pairs, (paths, 2))]))

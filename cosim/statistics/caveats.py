@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from cosim.statistics.metrics import quantities_of
+from cosim.statistics.morris import may_be_lists
 from cosim.statistics.summary import effective_runs
 from cosim.statistics.sweeps import references
 from cosim.statistics.unseen import CHANCES
@@ -31,10 +32,11 @@ def caveats(runs: pd.DataFrame, manifest: dict[str, Any], traceback: str, sums: 
     for name in (name for name in manifest["scenario"].get("metrics", ()) if len(ok) and not ok[name].any()):
         yield f"the metric {name} is zero in every run. Check that a plug-in records something under that very name."
     yield from _without_effect(runs, manifest)
-    if (sweep := manifest["sweep"]) and sweep["design"] == "morris" and "ranges" not in sweep:
+    if manifest["sweep"] and (keys := may_be_lists(manifest["sweep"])):
         yield (
-            "this sweep does not record which keys were lists. The effect of such a key may be out by up to a factor "
-            "of two, and some of its values may not have been run. Run the campaign again to correct that."
+            f"this sweep does not record which keys were lists, and {_some(keys)} may have been. The effect of such a "
+            "key may be out by up to a factor of two, and some of its values may not have been run. Run the campaign "
+            "again to correct that."
         )
     yield from _cut_short(runs, manifest)
 

@@ -1,5 +1,7 @@
-"""Morris's elementary effects, each scaled to the whole range of its key."""
+"""Morris's elementary effects, each scaled to the span of a list, or to the whole probability of a distribution."""
 
+from collections.abc import Iterable
+from decimal import Decimal
 from statistics import NormalDist
 from typing import Any
 
@@ -46,3 +48,27 @@ def _guessed_spans(keys: list[str], points: list[dict[str, Any]]) -> dict[str, f
         else:
             spans[key] = max(values) - min(values) if len(set(values)) < len(values) else None
     return spans
+
+
+def may_be_lists(sweep: dict[str, Any]) -> list[str]:
+    """The keys of a folder of Cosim 0.1 that are not plainly distributions."""
+    if sweep["design"] != "morris" or "ranges" in sweep:
+        return []
+    keys, points = sweep["keys"], list(sweep["points"].values())
+    spans = _guessed_spans(keys, points)
+    return [
+        key
+        for number, key in enumerate(keys)
+        if spans[key] is not None or not _is_computed({own["quantiles"][number]: own["values"][key] for own in points})
+    ]
+
+
+def _is_computed(values: dict[float, float]) -> bool:
+    """By quantile. Nobody lists numbers of many digits, or those that lie evenly between two rounder ones."""
+
+    def digits(numbers: Iterable[float]) -> int:
+        return max(len(Decimal(f"{number:.6g}").normalize().as_tuple().digits) for number in numbers)
+
+    line, numbers = np.polynomial.Polynomial.fit(list(values), list(values.values()), 1), list(values.values())
+    is_even = np.allclose(line(np.array(list(values))), numbers)
+    return digits(numbers) >= 5 or (is_even and digits(line(np.array([0, 1])).round(9)) < digits(numbers))

@@ -69,3 +69,12 @@ def _sobol(keys: list[str], means: Floats, confidence: float) -> dict[str, Float
 def is_too_rough(indices: pd.DataFrame) -> bool:
     """Whether the interval of one of Sobol's total indices is wider than half the range that a share can have."""
     return "total" in indices and bool((indices.total_high - indices.total_low > 0.5).any())
+
+
+def for_display(indices: pd.DataFrame) -> pd.DataFrame:
+    """Morris's effects to three digits of each key's own. Where all paths agree, further ones show rounding errors."""
+    if "mean_absolute_effect" not in indices:
+        return indices
+    sizes, columns = indices.mean_absolute_effect, indices.columns[2:]
+    steps = 10 ** (np.floor(np.log10(sizes.clip(lower=1e-6 * sizes.max() or 1))) - 2)
+    return indices.assign(**{name: (indices[name] / steps).round() * steps for name in columns})

@@ -7,6 +7,8 @@ import pytest
 from support import DATA, command, two_lines
 
 import cosim
+from cosim.scenario.keys.designs import Sweep
+from cosim.scenario.sweep import _paths
 
 DELAY, RESERVE = "protection.overload_delay", "grid.primary_reserve"
 ALONE = {"operator": {"cognition": "none"}}
@@ -39,6 +41,24 @@ def test_words_and_whole_numbers_have_their_plain_effects():
     results = cosim.run(two_lines(sweep={"design": "morris", "points": 3, "keys": keys}), runs=1)
     assert results.sensitivity().mean_effect.tolist() == pytest.approx([71.5, 0])
     assert results.manifest["sweep"]["ranges"] == {"operator.cognition": 0, "operator.crew": 1}
+
+
+@pytest.mark.filterwarnings("error::cosim.InputWarning")
+def test_a_repeated_value_hides_no_effect():
+    found = morris({DELAY: ["5min", "30min", "5min", "30min"]}, points=2).sensitivity()
+    assert found.mean_effect.tolist() == pytest.approx([-110 * 25 / 60])
+
+
+@pytest.mark.parametrize("count", [3, 4, 5, 6])
+def test_every_two_words_meet_and_the_first_paths_run_them_all(count):
+    pytest.importorskip("SALib")
+
+    def steps(paths):
+        sweep = Sweep.model_validate({"design": "morris", "keys": {"k": list("abcdef"[:count])}})
+        return {frozenset(pair) for pair in np.reshape(_paths(sweep, paths, 1), (-1, 2))}
+
+    assert len(steps(pairs := count * (count - 1) // 2)) == pairs
+    assert len(frozenset.union(*steps((count + 1) // 2))) == count
 
 
 def test_too_few_paths_for_a_list_are_warned_of():

@@ -6,8 +6,8 @@ import pytest
 from scipy import stats
 
 from cosim.files.errors import InputError
-from cosim.statistics.morris import effects
-from cosim.statistics.sweeps import by_point, is_too_rough, references, sensitivity
+from cosim.statistics.morris import effects, may_be_lists
+from cosim.statistics.sweeps import by_point, for_display, is_too_rough, references, sensitivity
 
 LOW, HIGH = 0.125, 0.625
 PATHS = [
@@ -128,3 +128,29 @@ def test_a_point_is_compared_with_the_baseline_at_the_same_point():
 def test_one_wide_total_index_makes_all_too_rough(high, is_rough):
     assert is_too_rough(pd.DataFrame({"total": 0.3, "total_low": 0.25, "total_high": [0.35, high]})) is is_rough
     assert not is_too_rough(pd.DataFrame({"mean_effect": [1]}))
+
+
+@pytest.mark.parametrize(
+    ("values", "is_suspect"),
+    [
+        ([3712.5, 3937.5, 4162.5, 4387.5], False),  # uniform from 60 to 75 minutes
+        ([0.125, 0.375, 0.625, 0.875], False),
+        (stats.triang(0.6, 300, 1500).ppf([0.125, 0.375, 0.625, 0.875]).tolist(), False),
+        ([10, 20, 30, 40], True),
+        ([1, 3, 5, 7], True),  # or uniform from 0 to 8, which cannot be told
+        ([125, 250, 500, 1000], True),
+        ([1234.5, 1234.5, 2, 2], True),
+        (list("abcd"), True),
+    ],
+)
+def test_without_ranges_a_key_is_suspect_unless_it_is_plainly_a_distribution(values, is_suspect):
+    sweep = sweep_of([*PATHS, *np.add(PATHS, 0.25)], x=lambda u: values[int(4 * u)])
+    assert may_be_lists(sweep) == ["x"] * is_suspect
+    assert may_be_lists(sweep | {"ranges": {}}) == may_be_lists(sweep | {"design": "grid"}) == []
+
+
+def test_effects_are_shown_without_their_rounding_errors():
+    sizes, sds = [18.33333, 1e-14, 0.0123456], [3e-6, 1e-14, 0.00111]
+    shown = for_display(pd.DataFrame({"variant": "a", "key": "x", "mean_absolute_effect": sizes, "effect_sd": sds}))
+    assert shown.mean_absolute_effect.tolist() == pytest.approx([18.3, 0, 0.0123], rel=1e-9, abs=0)
+    assert shown.effect_sd.tolist() == pytest.approx([0, 0, 0.0011], rel=1e-9, abs=0)

@@ -13,7 +13,7 @@ from cosim.report.variants import styled
 from cosim.report.wording import chief_losses, figures, heading, sentence
 from cosim.statistics.intervals import Estimate
 from cosim.statistics.sums import with_bounds
-from cosim.statistics.sweeps import TOO_ROUGH, is_too_rough
+from cosim.statistics.sweeps import TOO_ROUGH, for_display, is_too_rough
 from cosim.store.results import Results
 
 _INDICES = {
@@ -23,7 +23,8 @@ _INDICES = {
 _MEANINGS = {
     "sobol": "The first-order index is the share of the variance over the points that a key explains alone; the total "
     "index includes its interactions.",
-    "morris": "An effect is the change in the mean per run, scaled to the whole range of the key. A large "
+    "morris": "An effect is the change in the mean per run, scaled to the whole range of a list or a uniform key. For "
+    "any other distribution it is twice the change over half its probability, which leaves out the tails. A large "
     "standard deviation (SD) shows interactions or a curved response.",
 }
 
@@ -73,7 +74,7 @@ class Sensitivity(Section):
         yield Charts(charts, list(lines.values()), f"Bars are {self.level} intervals.")
         for metric, table in tables.items():
             title = heading(metric).partition(",")[0] if self._design == "sobol" else heading(metric)
-            rows = [self._row(row, len(lines) > 1) for _, row in table.iterrows()]
+            rows = [self._row(row, len(lines) > 1) for _, row in for_display(table).iterrows()]
             yield Table(title, ["Key", *_INDICES[self._design].values()], rows, note, numeric=True)
 
     def _row(self, row: pd.Series, has_variants: bool) -> list[Cell]:
