@@ -37,7 +37,7 @@ def summarise(
         is_alike = len(own) and variants[name] == variants[reference]
         for metric, about in quantities.items():
             if metric in scenario["properties"]:
-                mean, sizes = chance(_sample(own, metric, about), confidence), [0.0, 0.0]
+                mean, sizes = chance_of_property(own, metric, about, confidence), [0.0, 0.0]
             else:
                 mean = mean_of_metric(own, metric, about, confidence, scales[metric], unseen[name])
                 sizes = [unseen[reference].sizes[metric], unseen[name].sizes[metric]]
@@ -60,6 +60,10 @@ def mean_of_metric(
         return mean_difference(sample, confidence, scale)
     mean = mean_of(sample, confidence, scale, unseen.doubt)
     return Estimate(full - mean.mean, max(full - mean.high, 0), full - mean.low) if full else mean
+
+
+def chance_of_property(runs: pd.DataFrame, name: str, about: Metric, confidence: float) -> Estimate:
+    return chance(_sample(runs, name, about), confidence)
 
 
 def effective_runs(weights: Floats) -> float:

@@ -14,9 +14,11 @@ from cosim.files.errors import InputError, suggest
 from cosim.grid.model import Floats, Ints
 from cosim.kernel.dice import quantile_of
 from cosim.scenario.keys.designs import Spread
-from cosim.statistics.intervals import Estimate, Sample, mean_difference, mean_of
+from cosim.statistics.intervals import Estimate
 from cosim.statistics.metrics import quantities_of
+from cosim.statistics.summary import chance_of_property, mean_of_metric, scale_of
 from cosim.statistics.sums import with_bounds
+from cosim.statistics.unseen import unseen_by_variant
 
 COLUMNS = ["variant", "key", *with_bounds("least"), "least_at", *with_bounds("most"), "most_at", "sd", "is_clear"]
 GROUPS = (40, 20, 10, 5, 2)
@@ -31,7 +33,16 @@ def spreads(runs: pd.DataFrame, manifest: dict[str, Any], metric: str) -> pd.Dat
         raise InputError("this campaign has no uncertain keys. Add some under uncertain.")
     if metric not in quantities:
         raise InputError(f"no metric {metric}. {suggest(metric, quantities)}")
-    confidence, full, rows = scenario["confidence"], quantities[metric].untroubled, []
+    confidence, about, rows = scenario["confidence"], quantities[metric], []
+    scale = scale_of(metric, about, runs, manifest)
+
+    def mean(variant: str, own: pd.DataFrame) -> Estimate:
+        """As in the summary, but an error that other groups have seen says nothing of its cost in this one."""
+        if metric in scenario["properties"]:
+            return chance_of_property(own, metric, about, confidence)
+        alone = manifest | {"scenario": scenario | {"variants": {variant: scenario["variants"][variant]}}}
+        return mean_of_metric(own, metric, about, confidence, scale, unseen_by_variant(own, alone)[variant])
+
     strict = 1 - (1 - confidence) / len(GROUPS)  # since several groupings are tried
     groups = dict(list(runs[runs.status == "ok"].groupby("variant", observed=True)))
     for key, written in scenario["uncertain"].items():
@@ -44,14 +55,14 @@ def spreads(runs: pd.DataFrame, manifest: dict[str, Any], metric: str) -> pd.Dat
         )
         for variant in (variant for variant in scenario["variants"] if variant in groups):
             own = groups[variant]
-            values = quantities[metric].departures(own[metric].to_numpy(float)) * own.weight.to_numpy()
+            values = about.departures(own[metric].to_numpy(float)) * own.weight.to_numpy()
             count, group = _grouped(spread, drawn[own.run.to_numpy()], values)
-            means = {
-                number: _mean(values[group == number], full, confidence, float(np.abs(values).max()) or 1.0)
-                for number in np.unique(group).tolist()
-            }
-            ends = (end(means, key=lambda number: means[number].mean) for end in (min, max))
-            cells = [cell for end in ends for cell in (*means[end], str(spread.at((end + 0.5) / count)[0]))]
+            means = pd.Series(-values if about.untroubled else values).groupby(group).mean()
+            cells = [
+                cell
+                for end in (int(means.idxmin()), int(means.idxmax()))
+                for cell in (*mean(variant, own[group == end]), str(spread.at((end + 0.5) / count)[0]))
+            ]
             signal, variance = _analysed(values, group)
             is_clear = bool(signal > fdtri(max(len(means) - 1, 1), max(len(own) - len(means), 1), strict))
             rows.append((variant, key, *cells, variance**0.5, is_clear))
@@ -79,8 +90,3 @@ def _analysed(values: Floats, group: Ints) -> tuple[float, float]:
     within = float(((values - means[group]) ** 2).sum()) / (len(values) - len(sizes))
     signal = between / (len(sizes) - 1) / within if within else np.inf
     return signal, max(between - (len(sizes) - 1) * within, 0.0) / len(values)
-
-
-def _mean(values: Floats, full: float, confidence: float, scale: float) -> Estimate:
-    mean = (mean_difference if values.min() < 0 else mean_of)(Sample.of(values), confidence, scale)
-    return Estimate(full - mean.mean, max(full - mean.high, 0), full - mean.low) if full else mean

@@ -7,6 +7,7 @@ from scipy import stats
 from cosim.files.errors import InputError
 from cosim.statistics.intervals import Sample, within
 from cosim.statistics.uncertainty import spreads
+from cosim.statistics.unseen import CHANCES
 
 ENERGY, SERVED = "energy_not_served_mwh", "min_served_percent"
 LEAST, MOST = ([end, f"{end}_low", f"{end}_high"] for end in ("least", "most"))
@@ -43,6 +44,18 @@ def test_the_ends_are_the_groups_with_the_least_and_the_most_weighted_mean(row):
     assert (found.most_at, found[MOST].tolist()) == ("y", interval([9, 12, 14], 9, 19))
 
 
+def test_a_group_allows_for_the_errors_that_it_has_not_seen(row):
+    found = row([3, 4, 5, 9, 12, 14, 50, 60, 70], **{CHANCES: [0.1] * 3 + [0] * 6})
+    assert found[LEAST].tolist() == interval([3, 4, 5], 3 * (1 - 0.3), 4 + 0.3 * 3000)
+    assert found[MOST].tolist() == interval([50, 60, 70], 50, 90)
+
+
+def test_a_property_has_the_interval_of_a_chance(runs_with, manifest_of):
+    manifest = manifest_of("a", uncertain={"k": {"values": [1]}}, properties={"dark": ""})
+    found = spreads(runs_with(a={"dark": [1] * 20}), manifest, "dark").iloc[0]
+    assert found[MOST].tolist() == pytest.approx([1, *stats.binomtest(20, 20).proportion_ci(0.9)])
+
+
 def test_a_metric_that_falls_with_the_harm_is_mirrored(row):
     found = row([100, 100, 100, 99, 98, 97, 90, 80, 70], metric=SERVED)
     assert (found.least_at, found[LEAST].tolist()) == ("z", interval([90, 80, 70], 50, 90))
@@ -53,7 +66,7 @@ def test_a_metric_that_falls_with_the_harm_is_mirrored(row):
 @pytest.mark.parametrize("value", [0, 0.1, 1e12 / 3])
 def test_a_metric_that_never_moves_has_no_spread(row, value):
     found = row([value] * 6 + [value * (1 + 1e-12)] * 3)
-    assert (found.sd, found.is_clear, found[LEAST].tolist()) == (0, False, interval([value] * 3, 0, 2 * value or 1))
+    assert (found.sd, found.is_clear, found[LEAST].tolist()) == (0, False, interval([value] * 3, 0, 2 * value or 3000))
 
 
 @pytest.mark.parametrize(("groups", "size"), [(2, 2), (3, 2), (4, 5)])
