@@ -28,27 +28,31 @@ def tails(
     if not all(0 < level < 1 for level in levels):
         raise InputError("a level lies between 0 and 1. Write 0.99 for the 99th percentile.")
     confidence, rows = manifest["scenario"]["confidence"], []
+    floor = -math.inf if metrics_of(manifest)[metric].is_own else 0.0
     groups = dict(list(runs[runs.status == "ok"].groupby("variant", observed=True)))
     for variant in (variant for variant in manifest["scenario"]["variants"] if variant in groups):
         values, weights = groups[variant][metric].to_numpy(float), groups[variant].weight.to_numpy()
         possible = float((values * weights).mean()) + (unseen[variant].sizes[metric] if unseen else 0.0)
         for level in levels:
-            quantile = _quantile(values, weights, 1 - level, confidence)
+            quantile = _quantile(values, weights, 1 - level, confidence, floor)
             # The shortfall is the least of q + E[(X - q)+] / (1 - level), so an error in q barely moves it.
             beyond = np.maximum(values - quantile.mean, 0)
             sample = Sample.of(
                 beyond * weights,
                 max(float(beyond.max() * weights.max()), possible - quantile.mean),
             )
-            excess = mean_of(sample, confidence, quantile.mean or 1)
+            excess = mean_of(sample, confidence, abs(quantile.mean) or 1)
             mean, low, high = (quantile.mean + own / (1 - level) for own in excess)
             known = math.isfinite(quantile.high)
             rows.append((variant, level, *quantile, mean, low if known else quantile.low, high if known else math.inf))
     return pd.DataFrame(rows, columns=["variant", "level", *with_bounds("quantile", "expected_shortfall")])
 
 
-def _quantile(values: Floats, weights: Floats, beyond: float, confidence: float) -> Estimate:
-    """The least value that is exceeded with a chance of at most `beyond`. Infinite where too few runs can tell."""
+def _quantile(values: Floats, weights: Floats, beyond: float, confidence: float, floor: float) -> Estimate:
+    """The least value that is exceeded with a chance of at most `beyond`.
+
+    Where too few runs can tell, the bounds are infinity and the `floor`, which no run can fall below.
+    """
     sizes = np.unique(values).tolist()
 
     def exceeded(size: float) -> Estimate:
@@ -59,4 +63,5 @@ def _quantile(values: Floats, weights: Floats, beyond: float, confidence: float)
             [*sizes, math.inf][bisect_left(sizes, True, key=lambda size: exceeded(size)[end] <= beyond + 1e-12)]
         )
 
-    return Estimate(*map(least_size, range(3)))
+    mean, low, high = map(least_size, range(3))
+    return Estimate(mean, floor if exceeded(-math.inf).low <= beyond else low, high)

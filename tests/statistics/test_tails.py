@@ -73,3 +73,17 @@ def test_failed_runs_and_variants_without_runs_are_left_out(runs_with, manifest_
 def test_what_has_no_tail_is_refused(runs_with, manifest_of, metric, level):
     with pytest.raises(InputError):
         tails(runs_with(a={ENERGY: [1]}), manifest_of("a"), metric, [0.5, level])
+
+
+@pytest.mark.parametrize(("runs", "is_bounded"), [(10, False), (28, False), (29, True)])
+def test_a_low_quantile_may_lie_below_all_that_was_seen(tail, runs_with, manifest_of, runs, is_bounded):
+    assert (binom.pmf(0, runs, 0.1) < 0.05) == is_bounded  # the chance that all runs lie above it
+    assert tail(range(5, 5 + runs), 0.1)[0][1] == (5 if is_bounded else 0)
+    signed, manifest = runs_with(a={"gain": range(-5, runs - 5)}), manifest_of("a") | {"own_metrics": ["gain"]}
+    assert tails(signed, manifest, "gain", [0.1]).quantile_low[0] == (-5 if is_bounded else -math.inf)
+
+
+def test_the_shortfall_of_a_negative_metric_has_an_interval(runs_with, manifest_of):
+    manifest = manifest_of("a") | {"own_metrics": ["gain"]}
+    row = tails(runs_with(a={"gain": [-5] * 100}), manifest, "gain", [0.5]).iloc[0]
+    assert row[SHORTFALL].tolist() == pytest.approx([-5, -5, -5 + 5 * (1 - 0.05**0.01) / 0.5])
