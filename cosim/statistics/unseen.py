@@ -49,6 +49,7 @@ def unseen_by_variant(runs: pd.DataFrame, manifest: dict[str, Any]) -> dict[str,
     metrics, grids, ok = metrics_of(manifest), by_variant(manifest["grids"]), runs[runs.status == "ok"]
     variants, by_name = manifest["scenario"]["variants"], ok.groupby("variant", observed=True).indices
     departures = {name: np.abs(ok[name].to_numpy(float) - metric.untroubled) for name, metric in metrics.items()}
+    most = {name: own.max(initial=0) for name, own in departures.items()}  # all that is known of a plug-in's metric
     weights, numbers, sorts = ok.weight.to_numpy(), ok.run.to_numpy(), _mishaps(ok)
     alike, found = defaultdict[str, dict[str, Ints]](dict), {}
     for name, settings in variants.items():
@@ -63,7 +64,7 @@ def unseen_by_variant(runs: pd.DataFrame, manifest: dict[str, Any]) -> dict[str,
         for name, own in group.items():
             doubts = [sort.doubt(own, sort.tripped[own].sum()) for sort in sorts]
             share = max(sort.doubt(own, seen) for sort, seen in zip(sorts, in_any, strict=True))
-            blackout, heaviest = _blackout(grids[name], variants[name]), weights[own].max(initial=0)
+            blackout, heaviest = most | _blackout(grids[name], variants[name]), weights[own].max(initial=0)
             as_elsewhere = {m: max(d * seen[m] for d, seen in zip(doubts, largest, strict=True)) for m in metrics}
             sizes = {m: max(as_elsewhere[m], share * blackout[m]) * bool(blackout[m]) for m in metrics}
             found[name] = Unseen(max(doubts), share, {metric: float(size * heaviest) for metric, size in sizes.items()})
