@@ -18,4 +18,4 @@ variants:
 properties:
   repaired_in_8h: P=? [F<=8h repairs = 4]
 
-runs: 200
+runs: 100

@@ -7,7 +7,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import Any
+from typing import cast
 
 import numpy as np
 
@@ -20,10 +20,10 @@ from cosim.files.errors import InputError
 from cosim.files.values import YEAR_S
 from cosim.grid.model import Bools
 from cosim.kernel.core import Core
-from cosim.scenario.keys.events import FAULT_SITES
+from cosim.scenario.keys.events import FAULT_SITES, FaultKind
 from cosim.scenario.keys.top import Settings
 from cosim.scenario.rates import Rates
-from cosim.scenario.script import Cue
+from cosim.scenario.script import Cue, Sort
 
 
 @dataclass
@@ -91,18 +91,19 @@ class Hazards:
             for element in np.flatnonzero(hazards < added * (min(storm.end_s, self._end_s) - storm.start_s)).tolist():
                 self._clock.after(hazards[element] / added[element], Phase.WORLD, self._hit, storm, sort, element)
 
-    def _hit(self, storm: _Storm, sort: Any, element: int) -> None:
-        if not (self._outages.damage.is_broken(sort, element) or element in self._faults.of(sort)):
+    def _hit(self, storm: _Storm, sort: str, element: int) -> None:
+        kind = _as_fault(sort)
+        if not (element in self._faults.of(kind) if kind else self._outages.damage.is_broken(sort, element)):
             uniform = self._dice.uniform(f"storm repair {sort}", self._layout.names[self._site(sort)][element])
             repair_s = -float(self._rates[sort].repair_s[element]) * math.log(uniform)
             self.strike(sort, element, storm.end_s - self._clock.now_s + repair_s, storm.event)
 
-    def strike(self, sort: Any, element: int, duration_s: float, cause: int | None = None) -> None:
+    def strike(self, sort: str, element: int, duration_s: float, cause: int | None = None) -> None:
         duration = duration_s if math.isfinite(duration_s) else None
-        if sort in FAULT_SITES:
-            self._faults.begin(sort, element, self._keys.faults[sort].factor, duration, cause)
+        if kind := _as_fault(sort):
+            self._faults.begin(kind, element, self._keys.faults[kind].factor, duration, cause)
         else:
-            self._outages.begin([Failure(sort, element, duration, cause)])
+            self._outages.begin([Failure(cast(Sort, sort), element, duration, cause)])
 
     def _fail(self, sort: str, element: int) -> None:
         now_s = self._clock.now_s
@@ -163,5 +164,10 @@ class Hazards:
         storm.event = self._log.add(kind, "", storm.event, storm.factor)
 
     @staticmethod
-    def _site(sort: Any) -> str:
-        return FAULT_SITES.get(sort, sort)
+    def _site(sort: str) -> str:
+        return FAULT_SITES[kind] if (kind := _as_fault(sort)) else sort
+
+
+def _as_fault(sort: str) -> FaultKind | None:
+    """None for a branch or a unit."""
+    return cast(FaultKind, sort) if sort in FAULT_SITES else None

@@ -54,7 +54,9 @@ def describe(error: BaseException, fallback: str = "") -> str:
     others = [frame for frame in frames if not frame[0]]
     users = [frame for frame in others if not is_installed(Path(frame[1]))]
     where = f" ({fallback})" * bool(fallback)
-    if (frames := users or others or frames * (not fallback)) and not isinstance(error, SyntaxError):  # which names its own place
+    if (frames := users or others or frames * (not fallback)) and not isinstance(
+        error, SyntaxError
+    ):  # which names its own place
         where = f" ({_place(*frames[-1][1:])})"
     return f"{type(error).__name__}: {str(error).rstrip('.')}{where}."
 

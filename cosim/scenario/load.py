@@ -154,7 +154,10 @@ def load(source: Any, changes: Changes = (), stored: Mapping[str, Path] | None =
         # The metrics of components are not known until their code is run.
         own_metrics = None if any(own.components for own in keys.values()) else shared.metrics
         read_property(text, document.place("properties", name), own_metrics)
-    builder = SetupBuilder(inputs)
+    components = [name for own in keys.values() for name in own.components]
+    if stored is not None:  # it may be one variant alone, whose signals were checked beside the others
+        components += [event.to or "" for own in keys.values() for event in own.events if event.signal]
+    builder = SetupBuilder(inputs, components)
     setups = _for_each(documents, lambda name, own: builder.setup(keys[name], own))
     inputs.objects = {name: value for name, value in inputs.objects.items() if not _is_net(value)}  # workers need none
     name = shared.name or (Path(document.file).stem if document.file else "scenario")

@@ -45,10 +45,7 @@ class Script:
     reader: "Reader"  # for events that come later
 
 
-def read_script(
-    settings: Settings, case: Case, names: Names, substations: Substations, rates: dict[str, Rates], document: Document
-) -> Script:
-    reader = Reader(case, names, substations, rates, settings.duration, tuple(settings.components))
+def read_script(settings: Settings, reader: "Reader", document: Document) -> Script:
     cues, problems = list[Cue](), list[Problem]()
     for number, event in enumerate(settings.events):
         try:
@@ -80,7 +77,7 @@ def read_script(
             with placed(document, "events", cues.index(cue), "outage"):
                 raise InputError(_too_many(combinations))
         if "branch" in drawable:
-            rows = case.grid.branches.row
+            rows = reader.case.grid.branches.row
             named = {rows[element] for other in scripted for sort, element in other.struck if sort == "branch"}
             sizes["branch"] = len({rows[branch] for branch in drawable["branch"]} - named)
             unsplit = _combinations(cue, sizes) or combinations
@@ -106,7 +103,7 @@ class Reader:
     substations: Substations
     rates: dict[str, Rates]
     duration_s: float
-    components: tuple[str, ...]
+    components: tuple[str, ...]  # of any variant: a signal goes unheard in one that does without its component
 
     def check_time(self, event: Event) -> None:
         if event.at >= self.duration_s:

@@ -1,6 +1,6 @@
 """From one variant's keys to all that its runs start from."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from copy import copy
 from dataclasses import dataclass
 
@@ -20,7 +20,7 @@ from cosim.scenario.profile import Profile, check_profile, plan_dispatch, read_p
 from cosim.scenario.rates import Rates, read_ramps, read_rates
 from cosim.scenario.rating_table import rating_notes, read_ratings
 from cosim.scenario.samples import read_samples
-from cosim.scenario.script import Script, read_script
+from cosim.scenario.script import Reader, Script, read_script
 from cosim.scenario.substations import Substations, group_buses
 
 UNEVENTFUL = "nothing happens in a scenario without events. Add one, such as an outage."
@@ -43,8 +43,8 @@ class Setup:
 class SetupBuilder:
     """Reads each case once, and solves it once for each different `grid` section."""
 
-    def __init__(self, inputs: Inputs) -> None:
-        self.inputs = inputs
+    def __init__(self, inputs: Inputs, components: Iterable[str] = ()) -> None:
+        self.inputs, self._components = inputs, tuple(components)
         self.notes: list[str] = []
         self._grids: dict[str, tuple[Grid, Names]] = {}
         self._cases: dict[GridKeys, Case | InputError] = {}
@@ -58,7 +58,8 @@ class SetupBuilder:
         rates, notes = read_rates(settings.reliability, case.grid, names, substations, inputs, document)
         if (ratings := settings.grid.ratings).table:
             notes += rating_notes(read_ratings(inputs.files[ratings.table], ratings.column, names), case.grid, ratings)
-        script = read_script(settings, case, names, substations, rates, document)
+        listeners = tuple(dict.fromkeys([*settings.components, *self._components]))
+        script = read_script(settings, Reader(case, names, substations, rates, settings.duration, listeners), document)
         ramps = read_ramps(settings.ramps, case.grid, names, inputs, document)
         if (case, settings.load) not in self._loads:
             profile = read_profile(settings.load, case, inputs, document)

@@ -75,6 +75,8 @@ def _mishaps(runs: pd.DataFrame) -> list[_Mishaps]:
     weights, chances, late, errors, trips, alarms = (
         runs[name].to_numpy(float) for name in ("weight", CHANCES, LATE, "operator_errors", "cascade_trips", "alarms")
     )
+    # Without an alarm, an error can only put off a task of restoration, and no cascade comes of that.
+    chances, errors = chances * (alarms > 0), errors * (alarms > 0)
     return [
         _Mishaps(weights * chances, errors, (trips > 0) & (errors > 0)),
         _Mishaps(weights * late / LATE_PER_IMAGINED_RUN, late, (trips > 0) & (alarms > 0) & (errors == 0)),

@@ -100,6 +100,16 @@ def test_a_signal_reaches_the_component_that_it_names_or_all():
     assert {sim.events.kind[cause] for (cause,) in rows(sim, "record", "cause")} == {"signal"}
 
 
+def test_a_variant_may_do_without_the_component_that_a_signal_is_for(tmp_path):
+    keys = {"events": [{"signal": "go", "to": "a", "value": 1}], "components": {"a": Echo}, "metrics": ["go"]}
+    scenario = two_lines(**keys, variants={"with": {}, "without": {"components": None}})
+    assert cosim.run(scenario, runs=1).runs.go.tolist() == [1, 0]
+    alone = cosim.Simulation(scenario, "without").save(tmp_path, report=False)
+    assert cosim.rerun(alone, 0).kind.tolist() == ["signal"]
+    with pytest.raises(cosim.InputError, match="no component a"):
+        cosim.load_scenario(scenario, {"components": None})
+
+
 class Gambler(Component):
     class Parameters(Parameters):
         shift: float = 0

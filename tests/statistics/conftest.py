@@ -9,13 +9,14 @@ from cosim.statistics.unseen import CHANCES, LATE
 
 @pytest.fixture
 def runs_with():
-    """The table of runs, from some columns of each variant. In the other columns nothing happens."""
+    """The table of runs, from some columns of each variant. Chances of error come with an alarm, and no more."""
 
     def make(**variants):
         calm = {name: metric.untroubled for name, metric in METRICS.items()}
         calm |= {"status": "ok", "weight": 1.0, CHANCES: 0.0, LATE: 0.0}
         frames = [
-            pd.DataFrame(calm | {"variant": name} | own).reset_index(names="run") for name, own in variants.items()
+            pd.DataFrame(calm | {"variant": name, "alarms": int(CHANCES in own)} | own).reset_index(names="run")
+            for name, own in variants.items()
         ]
         return pd.concat(frames).sort_values("run", kind="stable", ignore_index=True)
 

@@ -35,6 +35,7 @@ def test_restoration_ends_the_blackout_within_a_day(runs_with, manifest_of, rest
     [
         ({CHANCES: [0, 0]}, 0),
         ({CHANCES: [0.1, 0.2]}, 0.3),
+        ({CHANCES: [0.1, 0.2], "alarms": [0, 1]}, 0.2),  # an error in restoration sets off no cascade
         ({CHANCES: [0.1, 0.2], "status": ["ok", "failed"]}, 0.1),
         ({CHANCES: [1], ERRORS: 10}, 0.5),  # ten harmless errors tell as much as one that trips
         ({CHANCES: [1], TRIPS: 1}, 1),
