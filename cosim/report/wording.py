@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from cosim.statistics import restoring
 from cosim.statistics.metrics import METRICS, Metric, quantities_of
 
 MEANING_OF_SPREADS = (
@@ -37,7 +38,7 @@ def heading(metric: str) -> str:
 
 def telling_metrics(summary: pd.DataFrame, manifest: dict[str, Any]) -> dict[str, Metric]:
     """The metrics that are worth showing: those in which anything happened, and of recovery only where there is any."""
-    recovers = any(variant["restoration"]["enabled"] for variant in manifest["scenario"]["variants"].values())
+    recovers = restoring.in_any_run(manifest["scenario"])
     means = summary.dropna(subset="mean").groupby("metric")["mean"].agg(set)
     return {
         name: metric

@@ -9,6 +9,7 @@ import pandas as pd
 
 from cosim.statistics.metrics import quantities_of
 from cosim.statistics.morris import may_be_lists
+from cosim.statistics.restoring import with_restoration
 from cosim.statistics.summary import effective_runs
 from cosim.statistics.sweeps import references
 from cosim.statistics.unseen import CHANCES
@@ -20,6 +21,11 @@ def caveats(runs: pd.DataFrame, manifest: dict[str, Any], traceback: str, sums: 
     """`traceback` names the file that has those of failed runs, if there is one."""
     ok = runs[runs.status == "ok"]
     yield from _missing(runs, manifest)
+    if "metrics" not in manifest:  # every later version lists them
+        yield (
+            "these runs were made by Cosim 0.1, and corrections since then may change their figures. "
+            "CHANGELOG.md lists them. If one touches this study, run it again into a new folder."
+        )
     yield from _failed(runs, traceback, sums)
     if names := manifest.get("unrepeatable"):
         yield (
@@ -131,8 +137,7 @@ def _without_effect(runs: pd.DataFrame, manifest: dict[str, Any]) -> Iterator[st
 
 
 def _cut_short(runs: pd.DataFrame, manifest: dict[str, Any]) -> Iterator[str]:
-    restoring = [name for name, own in manifest["scenario"]["variants"].items() if own["restoration"]["enabled"]]
-    if dark := int((runs.variant.isin(restoring) & (runs.load_lost_at_end_mw > 0)).sum()):
+    if dark := len(with_restoration(runs[runs.load_lost_at_end_mw > 0], manifest["scenario"])):
         yield (
             f"{dark:,} of {len(runs):,} runs ended before their recovery did, with load still lost. Their time to "
             "recover and their energy not served are cut short (censored), so those means are too low. "

@@ -4,10 +4,16 @@ import pytest
 from support import DATA, command, feeders, two_lines, write_scenario
 
 import cosim
+from cosim.report.wording import telling_metrics
 from cosim_agents import Cognition
 
 pytestmark = pytest.mark.filterwarnings("ignore::RuntimeWarning", "ignore::cosim.InputWarning")
 ALONE = {"operator": {"cognition": "none"}}
+SHEDDING = {
+    "grid": {"case": DATA / "statistics" / "must_shed.m", "flow": "dc"},
+    "events": [{"outage": "1-2#2"}],
+    "operator": {"cognition": "perfect", "response_time": "2min"},
+}
 
 
 def caveats(scenario, runs=3):
@@ -23,6 +29,28 @@ def test_a_recovery_that_outlasts_its_run_is_censored():
     assert "3 of 3 runs ended before their recovery did" in caveats(scenario)
     longer = cosim.run(cosim.load_scenario(scenario, {"duration": "24h"}))
     assert (longer.caveats(), longer.runs.time_to_recover_s.mean()) == ([], pytest.approx(37030, abs=1))
+
+
+@pytest.mark.parametrize(
+    ("usually", "key", "values"),
+    [
+        (None, "restoration.enabled", [True, False]),
+        (True, "Restoration.Enabled", ["yes", "no"]),
+        (False, "restoration", [True, False]),
+        (None, "restoration", [{"step_percent": 9}, {"enabled": False}]),
+    ],
+)
+def test_recovery_is_censored_in_the_runs_that_draw_restoration(usually, key, values):
+    results = cosim.run(SHEDDING | {"restoration": usually, "uncertain": {key: values}}, runs=7)
+    drawn = results.events.query("kind == 'parameter'").detail
+    restoring = (~drawn.str.contains("false|no", case=False)).sum()
+    assert 0 < restoring < 7
+    assert f"{restoring} of 7 runs ended before their recovery did" in " ".join(results.caveats())
+    assert "time_to_recover_s" in telling_metrics(results.summary(), results.manifest)
+
+
+def test_an_uncertain_key_of_restoration_turns_it_on():
+    assert "3 of 3 runs ended before" in caveats(SHEDDING | {"uncertain": {"restoration.step_percent": [5, 10]}})
 
 
 def test_runs_that_fail_only_with_an_alarm_bias_the_rest(tmp_path):

@@ -95,6 +95,25 @@ def test_a_half_finished_one_says_so_and_is_not_mixed_with_runs_of_this_version(
     assert len(cosim.load_results(results.folder).runs) == 15
 
 
+@pytest.mark.parametrize("name", UNCHANGED + CORRECTED)
+def test_it_says_once_that_corrections_may_change_its_figures(opened, name):
+    assert sum("Cosim 0.1, and corrections since" in caveat for caveat in opened(name).caveats()) == 1
+
+
+def test_its_explanation_is_marked_as_faulty_until_that_variant_is_explained_again(opened):
+    def marks():
+        command("report", results.folder)
+        page = (results.folder / "report.html").read_text("utf-8")
+        assert "Variant poor" in page
+        return "Do not rely on what is said of poor:" in page, "faulty method of Cosim 0.1" in page
+
+    results = opened("plain")
+    cosim.explain(results, variant="acceptable")
+    assert marks() == (True, True)
+    cosim.explain(results)
+    assert marks() == (False, False)
+
+
 def test_the_indices_of_its_sweep_are_the_corrected_ones(opened):
     results = opened("swept")
     assert results.sensitivity().mean_effect.tolist() == pytest.approx([-110 / 6, 27.5])

@@ -104,7 +104,7 @@ def test_causes_come_from_the_explanation(made_up):
     (results.folder / "explanation.json").write_bytes(b'{"variants": 1}')
     assert "cannot be read" in blocks_of(results, "causes")[0].text
     cause = {"kind": "operator_error", "cause": "missed", "runs": 1, "energy_saved_mwh": 25, "share": 0.5}
-    found = {"runs_with_causes": 1, "runs_examined": 1, "share_examined": 1.0}
+    found = {"runs_with_causes": 1, "runs_examined": 1, "runs_changed": 0, "share_examined": 1.0}
     found["causes"] = [cause | {"worst_run": 0, "elements": {HOSTILE[0]: 25}}]
     (results.folder / "explanation.json").write_bytes(json.dumps({"variants": {"a": found}, "caveat": CAVEAT}).encode())
     page = Page(render(results))

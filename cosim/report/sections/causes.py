@@ -34,16 +34,28 @@ class Causes(Section):
             explained = {name: _table(name, own) for name, own in explanation["variants"].items() if own["causes"]}
             notes = [Text(sentence(note)) for own in explanation["variants"].values() for note in own.get("notes", ())]
             caveat, examined = explanation["caveat"], set(explanation["variants"])
+            # By variant, since explaining one keeps what was found for the others.
+            old = [name for name, own in explanation["variants"].items() if _is_of_0_1(own)]
         except FileNotFoundError:
             return
         except (OSError, ValueError, LookupError, TypeError, AttributeError):
             yield Text(f"{EXPLANATION} cannot be read. To make it again, {_HOW}")
             return
         yield Text(f"A cause's cost is the energy that its runs save when they are run again without it. {caveat}")
+        if old := [name for name in old if name in self._with_causes]:
+            yield Text(
+                f"Do not rely on what is said of {', '.join(old)}: Cosim 0.1 worked it out. It understated a cause "
+                "that occurs several times in a run, and missed errors that helped. To correct that, "
+                f"{_HOW} If this warning stays, the runs have changed too, and the campaign must be run again."
+            )
         yield from explained.values()
         yield from notes
         if left := [v.name for v in self.variants if v.name in self._with_causes - examined]:
             yield Text(f"Not examined: {', '.join(left)}. For all variants, {_HOW}")
+
+
+def _is_of_0_1(found: dict[str, Any]) -> bool:
+    return "runs_changed" not in found
 
 
 def _table(variant: str, found: dict[str, Any]) -> Table:
@@ -66,4 +78,5 @@ def _table(variant: str, found: dict[str, Any]) -> Table:
     if len(found["causes"]) > MOST_CAUSES:
         note += f" {EXPLANATION} has all {len(found['causes'])} causes."
     columns = ["Cause", "Cost, MWh per run", "Share of the energy, %", "Runs", "Worst run", "Mostly at"]
-    return Table(f"Variant {variant}", columns, rows, note, number_columns=range(1, 5))
+    title = f"Variant {variant}" + ", by the faulty method of Cosim 0.1" * _is_of_0_1(found)
+    return Table(title, columns, rows, note, number_columns=range(1, 5))
