@@ -21,6 +21,8 @@ TO_HALVE = 10  # many errors are caught or harmless, so one that trips nothing t
 # One imagined run lifts an upper bound by about what four real ones would add. A late response gets no more than that:
 # it is possible under every drawn response time, and would otherwise widen every interval.
 LATE_PER_IMAGINED_RUN = 4
+# That lifts it to just short of the mean where the cost is known from other variants, so that cost counts twice.
+LATE_MARGIN = 2
 NEGLIGIBLE = 1e-3
 RESTORED_WITHIN_S = 86400
 _OF_PEOPLE = ("operator", "advisor", "sampling")  # variants that differ in these alone face the same troubles
@@ -40,6 +42,7 @@ class _Mishaps(NamedTuple):
     possible: Floats  # how many of the imagined run their chances call for
     seen: Floats
     tripped: Bools  # whether one was followed by a trip
+    margin: float = 1  # on the worst such run of other variants
 
     def doubt(self, rows: Ints, trips_seen: int) -> float:
         return float(min(self.possible[rows].sum(), 1.0) * _halved(trips_seen + self.seen[rows].sum() / TO_HALVE))
@@ -58,7 +61,10 @@ def unseen_by_variant(runs: pd.DataFrame, manifest: dict[str, Any]) -> dict[str,
     for group in alike.values():
         together = np.concatenate(list(group.values()))
         telling = [together[sort.tripped[together]] for sort in sorts]
-        largest = [{metric: own[rows].max(initial=0) for metric, own in departures.items()} for rows in telling]
+        largest = [
+            {metric: sort.margin * own[rows].max(initial=0) for metric, own in departures.items()}
+            for sort, rows in zip(sorts, telling, strict=True)
+        ]
         # Variants share their draws, so what several show in one run is one piece of evidence.
         in_any = [len(np.unique(numbers[rows])) for rows in telling]
         for name, own in group.items():
@@ -79,7 +85,7 @@ def _mishaps(runs: pd.DataFrame) -> list[_Mishaps]:
     chances, errors = chances * (alarms > 0), errors * (alarms > 0)
     return [
         _Mishaps(weights * chances, errors, (trips > 0) & (errors > 0)),
-        _Mishaps(weights * late / LATE_PER_IMAGINED_RUN, late, (trips > 0) & (alarms > 0) & (errors == 0)),
+        _Mishaps(weights * late / LATE_PER_IMAGINED_RUN, late, (trips > 0) & (alarms > 0) & (errors == 0), LATE_MARGIN),
     ]
 
 

@@ -3,6 +3,7 @@
 import pytest
 
 from cosim.statistics.metrics import METRICS
+from cosim.statistics.summary import summarise
 from cosim.statistics.unseen import CHANCES, LATE, Unseen, remark, unseen_by_variant
 
 ENERGY, SERVED, ERRORS, TRIPS = "energy_not_served_mwh", "min_served_percent", "operator_errors", "cascade_trips"
@@ -74,6 +75,16 @@ def test_variants_that_face_the_same_troubles_show_each_other_what_errors_do(run
     assert [sizes[name] for name in (ENERGY, SERVED, "max_load_lost_mw", ERRORS)] == [1000, 20, 300 * share, 0]
     assert (found["other"].of_a_blackout, found["other"].sizes[ENERGY]) == (0.5, 1500)
     assert found["empty"] == (0, 0, dict.fromkeys(METRICS, 0))
+
+
+@pytest.mark.parametrize("count", [100, 1000, 4000])
+def test_the_mean_is_held_where_only_another_variant_shows_what_being_late_costs(runs_with, manifest_of, count):
+    late, usual, cascade = 0.0007, 120, 1500
+    prompt = {LATE: [late] * count, "alarms": 1, ENERGY: usual}
+    runs = runs_with(prompt=prompt, absent={TRIPS: [1] * count, "alarms": 1, ENERGY: cascade})
+    manifest = manifest_of("prompt", "absent", metrics=[ENERGY], confidence=0.95)
+    high = summarise(runs, manifest, unseen_by_variant(runs, manifest)).high[0]
+    assert 1 < (high - usual) / (late * (cascade - usual)) < 5
 
 
 def test_errors_that_cost_nothing_leave_nothing_to_imagine(runs_with, manifest_of):
