@@ -94,7 +94,7 @@ def test_a_delays_chance_of_being_exceeded_is_the_inverse_of_its_quantile(keys):
 def made_up(rows, **other):
     """Rows of (variant, run, changes), in variants of ten hours on a grid of 100 MW."""
     usual = {"status": "ok", "weight": 1.0, CHANCES: 0.0, LATE: 0.0} | {n: m.untroubled for n, m in METRICS.items()}
-    runs = pd.DataFrame([usual | {"variant": name, "run": run} | own for name, run, own in rows])
+    runs = pd.DataFrame([usual | {"variant": name, "run": run, "alarms": 1} | own for name, run, own in rows])
     settings = {"duration": "10h", "restoration": {"enabled": False}, "operator": {}}
     variants = {name: settings | other.get(name, {}) for name in runs.variant.unique()}
     grid = {"variants": list(variants), "load_mw": 100, "branches": 5, "units": 3, "buses": 4}
@@ -117,7 +117,7 @@ TOO_LATE = {"cascade_trips": 1, "alarms": 1}
         ([CERTAIN, TOO_LATE], 1),
         ([CERTAIN, *[FAILED] * 10], 0),
         ([{LATE: 0.4}], 0.1 * 2**-0.04),
-        ([{LATE: 0.4}, TOO_LATE, {"cascade_trips": 1}, FAILED], 0.05 * 2**-0.04),
+        ([{LATE: 0.4}, TOO_LATE, {"cascade_trips": 1, "alarms": 0}, FAILED], 0.05 * 2**-0.04),
     ],
 )
 def test_the_imagined_run_is_a_share_of_a_blackout_that_halves_as_errors_are_seen(runs, share):
