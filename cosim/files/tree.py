@@ -10,7 +10,7 @@ from cosim.files.errors import InputError, Problem
 
 MAX_DEPTH = 100
 _AMERICAN = (("ization", "isation"), ("izes", "ises"), ("behavior", "behaviour"), ("neighbor", "neighbour"))
-_SELECTORS = ("use", "distribution")  # keys that decide what the other keys of their mapping mean
+_SELECTORS = ("use", "distribution", "inference")  # keys that decide what the other keys of their mapping mean
 
 
 def fold(word: object) -> str:

@@ -14,6 +14,7 @@ from skfuzzy import defuzz, gaussmf, trapmf
 
 TIE = 1e-6
 _FAR = 1e30  # where a flat shoulder ends
+_FAINT = 1e-7  # cut off lower, straight sets keep their centroid, but rounding loses their corners and their area
 _FINE = 2001  # points over the score, where an output set is curved
 
 
@@ -126,6 +127,8 @@ class FuzzySystem:
             raise ValueError(f"no rule fires for {dict(values)}")
         straight = [shape for shape in self.output.values() if isinstance(shape, FuzzySet)]
         is_curved = len(straight) < len(self.output)
+        if not is_curved and (highest := max(clip.values())) < _FAINT:
+            clip = {level: height / highest * _FAINT for level, height in clip.items()}
         x = np.linspace(*self.score_range, _FINE) if is_curved else self._corners(straight, list(clip.values()))
         joined = np.max([np.minimum(shape.at(x), clip[level]) for level, shape in self.output.items()], axis=0)
         # scikit-fuzzy's centroid is a loop in Python, which is too slow for so many points.
@@ -156,7 +159,7 @@ def gaps(
     for name, sets in inputs.items():
         low, high = ranges[name]
         corners = sorted({low, *(x for shape in sets.values() for x in shape.corners() if low < x < min(high, _FAR))})
-        corners.append(min(high, 2 * corners[-1] + 1))
+        corners.append(min(high, corners[-1] + abs(corners[-1]) + 1))
         values = [*((left + right) / 2 for left, right in pairwise(corners)), *corners, min(high, _FAR)]
         holding = {
             frozenset(s for s, degree in memberships(sets, x).items() if degree > 0): x for x in reversed(values)

@@ -10,19 +10,27 @@ from cosim.files.tree import Branch, Items, Place, as_tree
 from cosim.files.values import format_duration
 
 Condition = dict[str, tuple[str, Any]]  # by input: the name of a set, and its memberships over the universe
+_ENDLESS = 1e30  # for an infinite bound, which JSON cannot hold
 
 
-def as_keys(node: Any) -> Any:
+def as_keys(node: Any, *path: str) -> Any:
     """A tree with each of scikit-fuzzy's systems and SciPy's distributions written out."""
     if isinstance(node, Branch):
         plain = node.twin()
-        plain.update({key: as_keys(value) for key, value in node.items()})
-        plain.shorthand = as_keys(node.shorthand)
+        plain.update({key: as_keys(value, *path, key) for key, value in node.items()})
+        plain.shorthand = as_keys(node.shorthand, *path)
         return plain
+    if isinstance(node, Items) and not (node and all(_is(item, "Rule", "skfuzzy") for item in node)):
+        return Items((as_keys(item, *path, str(number)) for number, item in enumerate(node)), node.places)
+    try:
+        return _written_out(node)
+    except InputError as error:
+        raise InputError(f"{'.'.join(path)}: {error}") from None
+
+
+def _written_out(node: Any) -> Any:
     if isinstance(node, Items):
-        if node and all(_is(item, "Rule", "skfuzzy") for item in node):
-            return as_tree(_system(node), Place())
-        return Items(map(as_keys, node), node.places)
+        return as_tree(_system(node), Place())
     if _is(node, "ControlSystemSimulation", "skfuzzy"):
         node = node.ctrl
     if _is(node, "ControlSystem", "skfuzzy"):
@@ -48,10 +56,10 @@ def _distribution(frozen: Any) -> dict[str, Any]:
             "that scipy.stats has by name, such as gamma(2, scale=90); or a list of samples from yours."
         )
     names = (family.shapes or "").replace(",", " ").split()
-    given = {
-        name: float(value)
-        for name, value in [*zip([*names, "loc", "scale"], frozen.args, strict=False), *frozen.kwds.items()]
-    }
+    arguments = dict(zip([*names, "loc", "scale"], frozen.args, strict=False)) | frozen.kwds
+    if any(np.ndim(value) for value in arguments.values()):
+        raise InputError(f"this {family.name} is an array of distributions. Give each parameter as one number.")
+    given = {name: float(np.clip(float(value), -_ENDLESS, _ENDLESS)) for name, value in arguments.items()}
     times = {key: format_duration(given.pop(key, usual)) for key, usual in (("loc", 0), ("scale", 1))}
     return {"distribution": "scipy", "scipy": family.name, "shapes": given, **times}
 
@@ -75,6 +83,7 @@ def _system(rules: Iterable[Any]) -> dict[str, Any]:
     if output.defuzzify_method != "centroid" or output.accumulation_method.__name__ not in ("accumulation_max", "fmax"):
         raise InputError("the consequent is not accumulated by max and read by its centroid. Use those defaults.")
     return {
+        "inference": "mamdani",  # so it replaces a system that is set elsewhere, and is not merged with it
         "inputs": inputs,
         "output": {label: _points(output.universe, term.mf) for label, term in output.terms.items()},
         "range": [float(output.universe[0]), float(output.universe[-1])],
@@ -85,7 +94,7 @@ def _system(rules: Iterable[Any]) -> dict[str, Any]:
 def _alternatives(term: Any, is_denied: bool) -> list[Condition]:
     """A rule's condition as alternatives of terms that all hold. With min, max and 1 − x, that changes no degree."""
     if not hasattr(term, "kind"):
-        label, degrees = (f"not_{term.label}", 1 - term.mf) if is_denied else (term.label, term.mf)
+        label, degrees = (f"~{term.label}", 1 - term.mf) if is_denied else (term.label, term.mf)
         return [{term.parent.label: (label, degrees)}]
     if term.kind == "not":
         return _alternatives(term.term1, not is_denied)
@@ -95,7 +104,7 @@ def _alternatives(term: Any, is_denied: bool) -> list[Condition]:
 
 def _both(first: Condition, second: Condition) -> Condition:
     shared = {
-        name: (f"{first[name][0]}_and_{label}", np.fmin(first[name][1], degrees))
+        name: (f"{first[name][0]}&{label}", np.fmin(first[name][1], degrees))
         for name, (label, degrees) in second.items()
         if name in first
     }

@@ -1,8 +1,8 @@
 """A user's own fuzzy system for a CPC."""
 
 import math
-from collections.abc import Collection
-from itertools import pairwise
+from collections.abc import Collection, Mapping
+from itertools import chain, pairwise
 from typing import Annotated, Any, Literal, Self, get_args
 
 import numpy as np
@@ -11,7 +11,7 @@ from pydantic import Field, model_validator
 from cosim.files.errors import suggest
 from cosim.files.schema import Section, written
 from cosim.files.tree import fold
-from cosim.files.values import Distinct, Number, Share
+from cosim.files.values import Distinct, Number, Share, Word
 from cosim.hra import fuzzy
 from cosim.hra.fuzzy import FuzzySet, FuzzySystem, Gaussian, Polyline, Rule, falling, gaps, rising, triangle
 from cosim.scenario.keys.cpcs import Label
@@ -53,7 +53,8 @@ class Shape(Section):
         given = [points for _, points in self if points is not None]
         if len(given) != 1:
             raise ValueError("a set has one shape. Give falling, rising, triangle, trapezoid, gaussian or points.")
-        if any(left > right for left, right in pairwise(() if self.gaussian else given[0])):
+        places = [x for x, _ in self.points] if self.points else () if self.gaussian else given[0]
+        if any(left > right for left, right in pairwise(places)):
             raise ValueError("its points are out of order. List them from left to right.")
         return self
 
@@ -91,6 +92,8 @@ class RuleKeys(Section):
 class FuzzyKeys(Section):
     """Mamdani inference for one CPC. From Python, a `ControlSystem` of scikit-fuzzy serves in its place."""
 
+    inference: Annotated[Literal["mamdani"], Word] = "mamdani"
+    """A variant that gives this key replaces the whole system. Without it, the variant's keys are merged in."""
     inputs: Annotated[dict[Label, Annotated[dict[Label, Shape], Distinct]], Field(min_length=1), Distinct]
     """Named sets for each input: one of `operator.inputs`, or `time_left_min`, `simultaneous_goals`, `recent_alarms`,
     `loading_percent`, `stale_share`, `load_lost_mw`, `hour`, `hours_on_shift`, `stress` or `fatigue`."""
@@ -101,7 +104,7 @@ class FuzzyKeys(Section):
     rules: Annotated[tuple[RuleKeys, ...], Field(min_length=1, max_length=1000)]
     """Some rule must fire for every value of the inputs."""
 
-    def system(self, cpc: str, levels: Collection[str], own_inputs: Collection[str]) -> FuzzySystem:
+    def system(self, cpc: str, levels: Collection[str], own_inputs: Mapping[str, float]) -> FuzzySystem:
         """Raises ValueError, with the remedy, where the system does not fit the CPC or has a gap."""
         inputs = {name: {label: shape.as_set() for label, shape in sets.items()} for name, sets in self.inputs.items()}
         for name in (name for name in inputs if name not in _RANGES and name not in own_inputs):
@@ -121,7 +124,9 @@ class FuzzyKeys(Section):
                         f"rule {number} names {name}: {label}, which is no set. {suggest(fold(label), sets)}"
                     )
         rules = tuple(Rule(dict(rule.when.items()), rule.then, rule.weight) for rule in self.rules)
-        for gap in gaps(inputs, rules, {name: _RANGES.get(name) or _inside(sets) for name, sets in inputs.items()}):
+        ranges = {name: _RANGES.get(name) or _inside(sets) for name, sets in inputs.items()}
+        as_given = ranges | {name: (value, value) for name, value in own_inputs.items()}
+        for gap in chain(gaps(inputs, rules, ranges), gaps(inputs, rules, as_given) if own_inputs else ()):
             where = " and ".join(f"{name} is {value:g}" for name, value in gap.items())
             raise ValueError(f"no rule fires where {where}. Add a rule, or widen a set.")
         inside = low + 1e-9 * (high - low), high - 1e-9 * (high - low)  # a centroid never lies at an end
