@@ -16,6 +16,7 @@ from cosim.engine.wiring import (
     SensorsWiring,
 )
 from cosim.files.errors import InputError, suggest
+from cosim.files.schema import written
 from cosim.files.values import Name, Number, Whole, Word
 from cosim.files.values import Seconds as Duration
 from cosim.grid.flow.state import Change
@@ -27,7 +28,7 @@ from cosim.kernel.component import Component
 from cosim.kernel.extension import Extension, Files, Parameters, Preparing, Subject, number, refusal, yes_or_no
 from cosim.scenario.builtin import builtin_procedures
 from cosim.scenario.keys.cpcs import FIXED_LEVELS, CpcDependence, OneOf
-from cosim.scenario.keys.delay import Delay
+from cosim.scenario.keys.delay import PlugInDelay as Delay
 from cosim.scenario.posts import Post
 from cosim.tasks import saturation
 from cosim.tasks.model import TaskModel
@@ -90,5 +91,6 @@ __all__ = [
     "saturation",
     "suggest",
     "urgency",
+    "written",
     "yes_or_no",
 ]

@@ -36,7 +36,8 @@ def parts(annotation: Any) -> Iterator[Any]:
 
 
 def section_in(field: FieldInfo) -> type[BaseModel] | None:
-    return next((p for p in parts(field.annotation) if inspect.isclass(p) and issubclass(p, BaseModel)), None)
+    found = next((p for p in parts(field.annotation) if inspect.isclass(p) and issubclass(p, BaseModel)), None)
+    return Delay if found and issubclass(found, Delay) else found
 
 
 def default_of(field: FieldInfo) -> str:

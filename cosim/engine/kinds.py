@@ -1,5 +1,6 @@
 """The sorts of plug-in, by the key of the scenario that names each."""
 
+from cosim.engine.relays import Relay
 from cosim.files.errors import InputError
 from cosim.kernel.blame import defined_at
 from cosim.kernel.plug_ins import Kind, Loaded
@@ -26,6 +27,12 @@ def kind_of(path: tuple[str | int, ...]) -> Kind:
         case ("operator", "human", _):
             return Kind("cosim.human", "perceive", "Layer")
     return Kind("cosim.cognition", "failure_probability", "Cognition")
+
+
+def check_relay(loaded: Loaded) -> None:
+    if getattr(loaded.cls, "time_to_trip_s", None) is Relay.time_to_trip_s:
+        remedy = "Define time_to_trip_s(self, branch, loading_percent)."
+        raise InputError(f"{loaded.name} does not say when it trips. {remedy} See {defined_at(loaded.cls)}.")
 
 
 def check_component(loaded: Loaded) -> tuple[str, ...]:

@@ -15,6 +15,7 @@ from cosim.engine.scheduler import Scheduler
 from cosim.grid.flow.state import Change
 from cosim.kernel.clock import Timer
 from cosim.kernel.core import Core
+from cosim.scenario.keys.delay import Delay
 from cosim.scenario.keys.horizon import RestorationKeys
 
 
@@ -37,7 +38,8 @@ class Recovery:
         scheduler: Scheduler | None,
         scada: Scada,
     ) -> None:
-        self._clock, self._log, self._layout, self._keys, self._plant = core.clock, core.log, layout, keys, plant
+        self._clock, self._log, self._dice = core
+        self._layout, self._keys, self._plant = layout, keys, plant
         self._damage, self._faults, self._scheduler, self._scada = damage, faults, scheduler, scada
         self._released: dict[int, Release] = {}
         self._unsupplied: dict[int, int | None] = {}  # withdrawn units that only wait for their bus, with the cause
@@ -103,8 +105,9 @@ class Recovery:
         if scheduler:
             scheduler.request(review_wishes=True)
 
-    def _set(self, sort: str, element: int, delay_s: float, action: Callable[..., None], *args: object) -> None:
+    def _set(self, sort: str, element: int, delay: Delay, action: Callable[..., None], *args: object) -> None:
         """An element has one clock at a time."""
         if timer := self._timers.get((sort, element)):
             timer.cancel()
+        delay_s = self._dice.draw(delay, f"release {sort}", self._layout.names[sort][element])
         self._timers[sort, element] = self._clock.after(delay_s, Phase.WORLD, action, element, *args)

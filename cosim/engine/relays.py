@@ -1,11 +1,14 @@
 """When an overloaded branch trips. Protection runs these on the true loadings, the MTU on those that it sees."""
 
 import math
-from typing import ClassVar, Protocol
+from numbers import Real
+from typing import Protocol
 
 import numpy as np
 
+from cosim.files.values import LONGEST_S
 from cosim.grid.model import Branches, Floats
+from cosim.kernel.blame import PlugInError, defined_at
 from cosim.kernel.extension import Extension, Subject, number, yes_or_no
 from cosim.scenario.keys.grid import ProtectionKeys
 
@@ -50,7 +53,7 @@ class Relay(Extension):
     """A relay of one's own. At a steady loading it trips after `time_to_trip_s`; as the loading changes, the shares of
     those times add up, as the disc of an induction relay turns. One instance serves all the branches that it guards."""
 
-    pickup_percent: ClassVar[float] = 100  # it is asked only above this loading
+    pickup_percent: float = 100  # it is asked only above this loading; read once, after __init__
 
     def guards(self, branch: str) -> bool:
         """The other branches keep the scenario's `protection.model`."""
@@ -69,6 +72,13 @@ class OwnRelays:
     def __init__(self, relay: Relay, subject: Subject, branches: Branches, others: Relays) -> None:
         self._relay, self._subject, self._names, self._others = relay, subject, branches.name, others
         self._guarded = np.array([yes_or_no(relay, "guards", relay.guards(name)) for name in branches.name], bool)
+        # One that draws its branches may be left with none in some runs.
+        if not self._guarded.any() and "stream" not in vars(relay):
+            raise PlugInError(
+                f"{type(relay).__name__} guards no branch. They have names such as {branches.name[0]}, which "
+                f"`cosim grid` lists. See {defined_at(type(relay), 'guards')}."
+            )
+        self._pickup_percent = number(relay, "pickup_percent", relay.pickup_percent, "pickup_percent")
         self._turned: dict[int, tuple[float, float]] = {}  # the share of the way at the last update, and its rate since
         self._updated_s = 0.0
         self.due_s: dict[int, float] = {}
@@ -76,7 +86,7 @@ class OwnRelays:
     def update(self, now_s: float, overloads: dict[int, float], loading_percent: Floats) -> None:
         self._others.update(now_s, {b: own for b, own in overloads.items() if not self._guarded[b]}, loading_percent)
         shares = {b: share + rate * (now_s - self._updated_s) for b, (share, rate) in self._turned.items()}
-        picked_up = set(np.flatnonzero(self._guarded & (loading_percent > self._relay.pickup_percent + 1e-6)).tolist())
+        picked_up = set(np.flatnonzero(self._guarded & (loading_percent > self._pickup_percent + 1e-6)).tolist())
         self._turned, self._updated_s, self.due_s = {}, now_s, dict(self._others.due_s)
         for branch in sorted(picked_up | {branch for branch, share in shares.items() if share > 0}):
             name, percent = self._names[branch], round(float(loading_percent[branch]), 6)
@@ -91,7 +101,9 @@ class OwnRelays:
         return self._seconds("time_to_trip_s", self._relay.time_to_trip_s(name, percent))
 
     def _seconds(self, method: str, answer: object) -> float:
-        return math.inf if answer == math.inf else number(self._relay, method, answer, "number of seconds")
+        if isinstance(answer, Real) and float(answer) > LONGEST_S:
+            return math.inf
+        return number(self._relay, method, answer, "number of seconds")
 
 
 def new_relays(keys: ProtectionKeys) -> Relays:

@@ -15,7 +15,8 @@ from cosim.grid.flow.state import State
 from cosim.grid.model import Floats
 from cosim.grid.planning.schedule import Schedule
 from cosim.grid.ratings import rating_mva
-from cosim.kernel.clock import Clock, Timer
+from cosim.kernel.clock import Timer
+from cosim.kernel.core import Core
 from cosim.scenario.keys.horizon import LoadKeys
 from cosim.scenario.profile import Profile
 
@@ -25,7 +26,7 @@ LOOK_AHEAD_STEPS = 500
 class Scheduler:
     def __init__(
         self,
-        clock: Clock,
+        core: Core,
         plant: Plant,
         damage: Damage,
         physics: Physics,
@@ -34,8 +35,9 @@ class Scheduler:
         start_s: float,
         keys: LoadKeys,
     ) -> None:
-        self._clock, self._plant, self._damage, self._physics, self._schedule = clock, plant, damage, physics, schedule
-        self._base, self._start_s, self._delay_s = plant.state, start_s, keys.redispatch_delay
+        self._clock, self._dice = core.clock, core.dice
+        self._plant, self._damage, self._physics, self._schedule = plant, damage, physics, schedule
+        self._base, self._start_s, self._delay = plant.state, start_s, keys.redispatch_delay
         self._profile = profile or Profile.flat(self._base)
         self._factors = b""  # of the demand that is in force
         self._wishes: tuple[Floats, Floats] | None = None
@@ -61,7 +63,7 @@ class Scheduler:
             self._wishes = None
         if not self._is_requested:
             self._is_requested = True
-            self._clock.after(self._delay_s, Phase.DISPATCH, self._on_request)
+            self._clock.after(self._dice.draw(self._delay, "redispatch"), Phase.DISPATCH, self._on_request)
 
     def respect(self, set_units: tuple[tuple[int, float], ...]) -> None:
         """Takes the moves of a remedy as floors and caps, so that the next dispatch does not undo it."""

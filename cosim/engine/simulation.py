@@ -93,7 +93,7 @@ class Model(mesa.Model):
         faults, damage = Faults(core, layout), Damage(layout.grid.units.in_service)
         if world.schedule:
             self._scheduler = Scheduler(
-                self.clock, plant, damage, world.physics, world.schedule, setup.profile, self.start_s, settings.load
+                core, plant, damage, world.physics, world.schedule, setup.profile, self.start_s, settings.load
             )
         scheduler, sampling = self._scheduler, settings.sampling
         protection = Protection(core, layout, plant, faults, self._relays(staff, is_estimate=False), scada)

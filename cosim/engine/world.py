@@ -3,7 +3,7 @@
 from dataclasses import replace
 from functools import cache, partial
 
-from cosim.engine.kinds import check_component, kind_of
+from cosim.engine.kinds import check_component, check_relay, kind_of
 from cosim.engine.layout import Layout
 from cosim.files.errors import InputError, Problem
 from cosim.files.tree import fold, placed
@@ -36,9 +36,11 @@ class World:
         for path, keys in setup.settings.plug_ins():
             complete = partial(read_samples, inputs=self.inputs, document=setup.document, path=path)
             self.plug_ins[path] = own = plug_ins.load(keys, kind_of(path), self.inputs, setup.document, path, complete)
-            if path[0] == "components":
-                with placed(setup.document, *path):
+            with placed(setup.document, *path):
+                if path[0] == "components":
                     self.metrics += check_component(own)
+                elif path[0] == "protection":
+                    check_relay(own)
         self.neighbours = list(dict.fromkeys(own.neighbours for own in self.plug_ins.values() if own.neighbours))
         self.has_users_code = any(own.is_users for own in self.plug_ins.values())
 

@@ -55,6 +55,11 @@ def counts(
     return list(effects.values()).count(IMPROVES), list(effects.values()).count(REDUCES)
 
 
+def net_count(improving: int, reducing: int) -> int:
+    """Within the range that the regression was fitted to, which CPCs of one's own could leave."""
+    return min(max(improving - reducing, CPC_SUMS[0]), CPC_SUMS[-1])
+
+
 def control_mode(improving: int, reducing: int) -> str:
     """A reconstruction of Hollnagel's figure."""
     if (balance := improving - reducing) >= 4:
@@ -106,7 +111,7 @@ def cfp(
         case "fuzzy":
             return fuzzy(failure, degrees, table)
         case "regression":
-            return regression(FAILURES[failure].function, balance[0] - balance[1])
+            return regression(FAILURES[failure].function, net_count(*balance))
 
 
 def given_an_error(probability: float, dependence: Dependence) -> float:

@@ -50,7 +50,12 @@ class Component(Preparing, mesa.Agent):
         return self._hub.env
 
     def after(self, duration: object, action: Callable[..., object] | None = None, *arguments: object) -> Timer:
-        """Calls the action after a duration such as "10min", or so many seconds. A process can yield the timer."""
+        """Calls the action after a duration such as "10min", so many seconds, or a draw from a `Delay`.
+
+        A process can yield the timer.
+        """
+        if draw := getattr(duration, "draw", None):
+            duration = draw(self.stream)
         timer, subject = self._hub.env.wait(duration), self._hub.subject
         if action is not None:
             element, cause = subject.element, subject.cause

@@ -143,7 +143,7 @@ _NEEDS: list[tuple[str, str, str, Callable[[Settings], object]]] = [
         "operator",
         "error_recovery error_recovery_time",
         "a duration longer than error_recovery_time",
-        lambda s: s.duration >= s.operator.error_recovery_time,
+        lambda s: s.duration >= s.operator.error_recovery_time.quantile(1e-9),
     ),
     (
         "operator.supervisor",

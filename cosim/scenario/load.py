@@ -21,7 +21,7 @@ from cosim.scenario.keys.designs import Precision, Spread
 from cosim.scenario.keys.top import FORMAT, Campaign, ScenarioKeys, Settings
 from cosim.scenario.objects import as_keys
 from cosim.scenario.properties import read_property
-from cosim.scenario.samples import link_spreads
+from cosim.scenario.samples import link_spreads, without_replaced
 from cosim.scenario.script import MAX_COMBINATIONS
 from cosim.scenario.setup import Setup, SetupBuilder
 from cosim.scenario.sweep import swept, unrun_values, with_value
@@ -84,6 +84,8 @@ class Scenario:
         document = setup.document
         for key, value in values.items():
             document = with_value(document, key, value, document.place("uncertain", key))
+        if self.inputs.stored is not None:
+            document = without_replaced(document, setup.settings)
         changed = self.builder.in_passing().setup(validated(ScenarioKeys, document.root, document), document)
         if changed.settings.duration != setup.settings.duration:
             raise InputError(

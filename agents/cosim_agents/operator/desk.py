@@ -69,9 +69,9 @@ class Desk:
             hours_on_shift=(now_s - self.room.shift()[0]) / 3600,
             colleagues=len(crew) - 1 + (self.wiring.keys.supervisor is not None),
             prompted=case.advice[1] if case and case.advice else None,
-            inputs=post.inputs,
-            levels=post.levels,
-            scores=post.scores,
+            inputs=dict(post.inputs),  # copies, so that what a layer does to them cannot last into the next run
+            levels=dict(post.levels),
+            scores=dict(post.scores),
             systems=post.systems,
             table=post.table,
         )
@@ -113,7 +113,8 @@ class Desk:
         keys, work.abandoned = self.wiring.keys, True
         self.wiring.witness.left_standing(case.alarm.branch, work.cause)
         if keys.error_recovery != "none":
-            self.wiring.clock.after(keys.error_recovery_time, Phase.OPERATOR, self._recover, case, work)
+            after_s = self.wiring.dice.draw(keys.error_recovery_time, "error recovery", case.alarm.name)
+            self.wiring.clock.after(after_s, Phase.OPERATOR, self._recover, case, work)
 
     def log(self, kind: str, element: str, cause: int | None, value: float | None = None, detail: str = "") -> int:
         return self.wiring.note(kind, element, cause, value, detail, self.post.name)

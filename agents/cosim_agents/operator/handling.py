@@ -66,7 +66,9 @@ def _remedy(desk: Desk, case: Case, work: Work) -> Process:
     if "delay" in errors:
         seconds += own.dice.draw(keys.error_delay, "delay", alarm.name)
         own.witness.left_standing(alarm.branch, work.cause)
-    if not (yield from desk.spend(seconds + (keys.supervisor.check_time if keys.supervisor else 0), still_mine)):
+    if keys.supervisor:
+        seconds += own.dice.draw(keys.supervisor.check_time, "check", alarm.name)
+    if not (yield from desk.spend(seconds, still_mine)):
         return
     branch, remedy = plan(desk, case, errors)
     if remedy is not None:

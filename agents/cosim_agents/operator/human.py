@@ -7,7 +7,8 @@ from typing import Annotated
 from pydantic import Field
 
 import cosim_agents
-from cosim_agents import Duration, Layer, Plan, Situation
+from cosim.kit import written
+from cosim_agents import Delay, Duration, Layer, Plan, Situation
 
 Positive = Annotated[float, Field(gt=0, allow_inf_nan=False)]
 FLOOD_BEGINS_ABOVE, FLOOD_ENDS_BELOW = 10, 5  # alarms in ten minutes, by ISA-18.2
@@ -17,14 +18,14 @@ class Sensing(Layer):
     """An alarm takes a moment to be noticed, and far longer in a flood."""
 
     class Parameters(cosim_agents.Parameters):
-        delay: Duration = 10
-        delay_in_flood: Duration = 2 * 60
+        delay: Delay = written(10)
+        delay_in_flood: Delay = written(2 * 60)
 
     flooded = False
 
     def notice_delay_s(self, situation: Situation) -> float:
         self.flooded = situation.recent_alarms > (FLOOD_ENDS_BELOW - 1 if self.flooded else FLOOD_BEGINS_ABOVE)
-        return float(self.parameters.delay_in_flood if self.flooded else self.parameters.delay)
+        return float((self.parameters.delay_in_flood if self.flooded else self.parameters.delay).draw(self.stream))
 
 
 class Physical(Layer):
@@ -70,10 +71,11 @@ class Social(Layer):
     """Nobody likes to cut off customers on their own authority: an operator who is alone rings someone first."""
 
     class Parameters(cosim_agents.Parameters):
-        approval_time: Duration = 3 * 60
+        approval_time: Delay = written(3 * 60)
 
     def command_delay_s(self, plan: Plan, situation: Situation) -> float:
-        return float(self.parameters.approval_time) if plan.shed_mw > 0 and not situation.colleagues else 0.0
+        must_ask = plan.shed_mw > 0 and not situation.colleagues
+        return float(self.parameters.approval_time.draw(self.stream)) if must_ask else 0.0
 
 
 class Perception(Layer):
@@ -91,11 +93,11 @@ class Rules(Layer):
 
     class Parameters(cosim_agents.Parameters):
         slight_percent: Positive = 102.0
-        watch_time: Duration = 5 * 60  # but no more than half the time left
+        watch_time: Delay = written(5 * 60)  # but no more than half the time left
 
     def notice_delay_s(self, situation: Situation) -> float:
         slight = situation.loading_percent < self.parameters.slight_percent
-        return float(min(self.parameters.watch_time, situation.time_left_s / 2)) if slight else 0.0
+        return float(min(self.parameters.watch_time.draw(self.stream), situation.time_left_s / 2)) if slight else 0.0
 
 
 class Memory(Layer):
@@ -103,10 +105,11 @@ class Memory(Layer):
 
     class Parameters(cosim_agents.Parameters):
         capacity: Annotated[int, Field(ge=1)] = 4
-        forgotten_for: Duration = 10 * 60
+        forgotten_for: Delay = written(10 * 60)
 
     def notice_delay_s(self, situation: Situation) -> float:
-        return float(self.parameters.forgotten_for) if situation.waiting_alarms >= self.parameters.capacity else 0.0
+        is_full = situation.waiting_alarms >= self.parameters.capacity
+        return float(self.parameters.forgotten_for.draw(self.stream)) if is_full else 0.0
 
 
 class Experience(Layer):
@@ -140,10 +143,11 @@ class Analysis(Layer):
     """Seeing how several overloads hang together takes longer, by the logarithm of their number."""
 
     class Parameters(cosim_agents.Parameters):
-        time_per_doubling: Duration = 30
+        time_per_doubling: Delay = written(30)
 
     def response_time_s(self, seconds: float, situation: Situation) -> float:
-        return float(seconds + self.parameters.time_per_doubling * math.log2(situation.simultaneous_goals))
+        doublings = math.log2(situation.simultaneous_goals)
+        return float(seconds + self.parameters.time_per_doubling.draw(self.stream) * doublings)
 
 
 class Behaviour(Layer):
@@ -157,7 +161,7 @@ class Action(Layer):
     """Each unit and each load of a remedy is entered by hand."""
 
     class Parameters(cosim_agents.Parameters):
-        time_per_move: Duration = 5
+        time_per_move: Delay = written(5)
 
     def command_delay_s(self, plan: Plan, situation: Situation) -> float:
-        return float(plan.moves * self.parameters.time_per_move)
+        return math.fsum(self.parameters.time_per_move.draw(self.stream) for _ in range(plan.moves))

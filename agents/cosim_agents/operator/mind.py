@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter
+from collections.abc import Mapping
 from numbers import Real
 from typing import get_args
 
@@ -83,7 +84,7 @@ def _check(part: Layer, situation: Situation, before: Situation) -> None:
             raise refusal(part, "perceive", {cpc: level}, "CPC with one of its levels")
     for cpc in situation.table.keys() - cream.CPCS.keys() - situation.levels.keys() - situation.systems.keys():
         raise refusal(part, "perceive", dict(situation.levels), f"set of levels, since it lacks {cpc}")
-    if situation.inputs.keys() != before.inputs.keys():
-        raise refusal(part, "perceive", dict(situation.inputs), "set of the inputs that operator.inputs names")
+    if not isinstance(situation.inputs, Mapping) or situation.inputs.keys() != before.inputs.keys():
+        raise refusal(part, "perceive", situation.inputs, "set of the inputs that operator.inputs names")
     for name, value in situation.inputs.items():
         number(part, "perceive", value, f"possible {name}", -math.inf)

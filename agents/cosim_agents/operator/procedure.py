@@ -1,6 +1,6 @@
 """The `procedure` operator follows a task model, and deviates from it in each way that the model allows."""
 
-from functools import cached_property, partial
+from functools import partial
 from typing import Annotated
 
 from pydantic import Field
@@ -21,8 +21,9 @@ from cosim.kit import (
     read_task,
     saturation,
     suggest,
+    written,
 )
-from cosim_agents import Conductor, Console, Duration, Situation
+from cosim_agents import Conductor, Console, Delay, Duration, Situation
 from cosim_agents.operator.task_console import TaskConsole, check_fits
 
 MOST_STEPS = 500
@@ -34,8 +35,8 @@ class Procedure(Conductor):
     class Parameters(cosim_agents.Parameters):
         task: Name = "plain"
         errors: tuple[Annotated[cream.Function, Word], ...] = cream.FUNCTIONS
-        action_time: Duration = 15
-        action_times: dict[str, Duration] = Field(default={})
+        action_time: Delay = written(15)
+        action_times: dict[str, Delay] = Field(default={})
         step_time: Annotated[Duration, Field(gt=0)] = 2  # of a step in which nothing is done
 
     @classmethod
@@ -63,18 +64,20 @@ class Procedure(Conductor):
             step = walk.step(screen.inputs(), cpc_sum, self.parameters.errors, draw)
             if step.error:
                 console.err(f"{step.error.kind}: {step.error.description}")
-            if not (yield from console.wait(self._times_s.get(step.action, self.parameters.action_time))):
+            if not (yield from console.wait(self._time_s(step.action))):
                 return
             if step.action:
                 yield from screen.act(step.action, step.value)
             if step.done or not console.is_open:
                 return
 
-    @cached_property
-    def _times_s(self) -> dict[str | None, float]:
-        return {None: self.parameters.step_time, **ACTION_TIMES_S, **self.parameters.action_times}
+    def _time_s(self, action: str | None) -> float:
+        if action is None:
+            return float(self.parameters.step_time)
+        if action in ACTION_TIMES_S and action not in self.parameters.action_times:
+            return ACTION_TIMES_S[action]
+        return float(self.parameters.action_times.get(action, self.parameters.action_time).draw(self.stream))
 
 
 def _cpc_sum(situation: Situation) -> int:
-    improving, reducing = error_models.counts(situation.cpcs, table=situation.table)
-    return improving - reducing
+    return error_models.net_count(*error_models.counts(situation.cpcs, table=situation.table))

@@ -57,7 +57,7 @@ class Restoration:
         work, [risk] = desk.assess(desk.situation(None, task.kind, name), task.cause)
         assessment = work.cause
         if desk.errs(work, risk) is not None:
-            self._rest(task, self._keys.retry_after)
+            self._rest(task, own.dice.draw(self._keys.retry_after, "retry", name))
         elif task.branch != LOAD and not own.mtu.silent.isdisjoint(own.layout.substations.at_ends[task.branch]):
             sent = desk.log("command", name, assessment, None, "send_crew")
             travel_s = own.dice.draw(self._keys.travel_time, "travel", name)
@@ -72,7 +72,7 @@ class Restoration:
             self._resting.discard(task.branch)
             in_vain = own.mtu.lost_mw > before_mw - picked_mw / 10
             if in_vain if task.branch == LOAD else not own.mtu.picture.closed[task.branch]:
-                self._rest(task, self._keys.retry_after)
+                self._rest(task, own.dice.draw(self._keys.retry_after, "retry", name))
 
     def _candidates(self) -> Iterator[Task]:
         own, picture = self._wiring, self._wiring.mtu.picture

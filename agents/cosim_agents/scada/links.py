@@ -17,7 +17,7 @@ class Links(Fleet[LinksWiring]):
 
     def latency_s(self) -> float:
         """The time that the next scan or command takes. None overtakes an earlier one."""
-        return self.wiring.keys.latency
+        return self.wiring.core.dice.draw(self.wiring.keys.latency, "latency")
 
     def send_up(self, picture: Picture, silent: frozenset[int], receipts: list[simpy.Event]) -> None:
         """Carries a scan to the MTU. The `silent` substations have not answered it."""

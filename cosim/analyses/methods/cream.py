@@ -15,7 +15,7 @@ from cosim.hra import error_models
 from cosim.hra.cream import CPCS, FAILURES, NEUTRAL
 from cosim.hra.error_models import CONTROL_MODES, CPC_SUMS, ErrorModel
 from cosim.hra.fuzzy import strongest
-from cosim.scenario.keys.cpcs import CpcDependence, OneOf, Scores
+from cosim.scenario.keys.cpcs import CpcDependence, OneOf, OwnCpcs, Scores, with_own_levels
 
 # Hollnagel's cognitive activities, each with the initials of the functions that it calls on.
 ACTIVITIES = {
@@ -76,6 +76,8 @@ class Keys(Analysis):
     model: Annotated[ErrorModel, Word] = "extended"
     """The error model."""
     cpcs: Conditions | None = None
+    own_cpcs: OwnCpcs = written({})
+    """CPCs of your own, by name."""
     scores: Scores = written({})
     """For `fuzzy`: from 0 to 100, for some CPCs or as one number for all but the time of day."""
     cpc_sum: Annotated[Whole, Field(ge=CPC_SUMS[0], le=CPC_SUMS[-1])] | None = None
@@ -84,15 +86,24 @@ class Keys(Analysis):
     """Where CPCs are counted: true for the usual table of those that follow others, or a table in its place."""
     steps: Annotated[list[Step], Field(min_length=1)]
 
+    @classmethod
+    def expand(cls, value: Any) -> Any:
+        return with_own_levels(value)
+
     @property
     def levels(self) -> dict[str, str]:
         """Those that are given."""
-        return self.cpcs.model_dump(exclude_none=True) if self.cpcs else {}
+        own = {cpc: keys.level for cpc, keys in self.own_cpcs.items() if keys.level}
+        return (self.cpcs.model_dump(exclude_none=True) if self.cpcs else {}) | own
 
     def conflicts(self) -> Iterator[Conflict]:
         for key, models in _READ_BY.items():
             if getattr(self, key) not in (None, {}) and self.model not in models:
                 yield Conflict((key,), f"the {self.model} model ignores it. Remove it, or choose model: {models[0]}.")
+        for cpc in (cpc for cpc in self.own_cpcs if cpc not in self.levels):
+            yield Conflict(("own_cpcs", cpc), "it has no level. Give one under cpcs.")
+        if self.model == "regression" and self.cpcs is None and self.own_cpcs:
+            yield Conflict(("own_cpcs",), "there are no cpcs to count it with. Give its level under cpcs.")
         if self.model == "fuzzy":
             for cpc in (cpc for cpc in self.levels if cpc in self.scores):
                 yield Conflict(("cpcs", cpc), "it has a score too, and so this level would be ignored. Keep one.")
@@ -106,17 +117,18 @@ def compute(keys: Keys, document: Document) -> dict[str, Any]:
     scored = {cpc: error_models.score_memberships(cpc, score) for cpc, score in keys.scores.items()}
     levels = NEUTRAL_LEVELS | keys.levels | {cpc: strongest(own) for cpc, own in scored.items()}
     degrees = {cpc: {level: 1.0} for cpc, level in levels.items()} | scored
-    improving, reducing = error_models.counts(levels, keys.dependence)
+    table = CPCS | {cpc: own.table() for cpc, own in keys.own_cpcs.items()}
+    improving, reducing = error_models.counts(levels, keys.dependence, table)
     mode = error_models.control_mode(improving, reducing)
     conditions: dict[str, Any] = {"control_mode": mode, "improving": improving, "reducing": reducing, "cpcs": levels}
-    cpc_sum: int | None = improving - reducing
+    cpc_sum: int | None = error_models.net_count(improving, reducing)
     if keys.model == "regression" and keys.cpcs is None:
         conditions, cpc_sum = dict.fromkeys(conditions), keys.cpc_sum
 
     def cfp(failure: str) -> float:
         if keys.model == "regression":
             return error_models.regression(FAILURES[failure].function, cpc_sum)
-        return error_models.cfp(keys.model, failure, levels, degrees, (improving, reducing))
+        return error_models.cfp(keys.model, failure, levels, degrees, (improving, reducing), table)
 
     steps = [_assessed(step, cfp) for step in keys.steps]
     return {

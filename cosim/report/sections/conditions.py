@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -16,15 +17,15 @@ from cosim.report.tables import Rows, by_variants
 from cosim.report.timeline import Timeline
 from cosim.report.variants import Variant
 from cosim.report.wording import sentence
+from cosim.scenario.keys.cpcs import OwnCpc
 from cosim.statistics.intervals import EXACTLY_ZERO, UNKNOWN, Estimate
 from cosim.statistics.parts import Part
 from cosim.statistics.sums import Ratio
 from cosim.store.results import Results
 
 MOST_STRETCHES = 24
-_CFP = "cfp"
+_CFP = "=cfp"  # which no CPC can be named
 _WHOLE_RUN = -1
-_ADVERSE = {cpc: [name for name, level in own.items() if level.effect == REDUCES] for cpc, own in CPCS.items()}
 
 
 class _Share:
@@ -56,13 +57,19 @@ class Conditions(Section):
         self._edges_s = {variant.name: self._edges(variant) for variant in self.variants}
         self._shares = defaultdict[tuple[str, str, int], _Share](_Share)  # by quantity, variant and stretch
         self._adverse = set[str]()
+        operators = {v.name: self.manifest["scenario"]["variants"][v.name]["operator"] for v in self.variants}
+        self._reducing = {name: _reducing_levels(operator) for name, operator in operators.items()}
 
     def see(self, part: Part) -> None:
         for name, own in part.events[part.events.kind == "assessment"].groupby("variant", observed=True):
             edges_s = self._edges_s[name]
             stretch = (np.searchsorted(edges_s, own.time_s, side="right") - 1).clip(max=len(edges_s) - 2)
             which, details = pd.factorize(own.detail)
-            values = pd.DataFrame([_adversity(detail) for detail in details]).iloc[which].set_axis(own.index)
+            values = (
+                pd.DataFrame([_adversity(detail, self._reducing[name]) for detail in details])
+                .iloc[which]
+                .set_axis(own.index)
+            )
             self._adverse.update(values.columns[values.sum() > 0])
             values[_CFP] = own.value
             for stretches in (stretch, np.full(len(own), _WHOLE_RUN)):
@@ -84,9 +91,12 @@ class Conditions(Section):
         )
         chart = self._chart(_CFP, "Cognitive failure probability", "Mean CFP per assessment", shown)
         yield Charts([chart], shown, f"The CFP is the probability of any error in a task. {reading}")
+        reducing = defaultdict[str, dict[str, None]](dict)  # in any variant
+        for cpc, levels in (pair for own in self._reducing.values() for pair in own.items()):
+            reducing[cpc] |= dict.fromkeys(levels)
         labels = {
             cpc: f"{sentence(cpc)}: {' or '.join(levels)}".replace("_", " ")
-            for cpc, levels in _ADVERSE.items()
+            for cpc, levels in reducing.items()
             if cpc in self._adverse
         }
         if charts := [self._chart(cpc, label, "Share of the assessments, %", shown) for cpc, label in labels.items()]:
@@ -123,10 +133,16 @@ class Conditions(Section):
         draw_points(figure, curves, f"Around %{{x:,.4~r}} {timeline.unit}: %{{y:.3~r}}{INTERVAL}")
         start, end = curves[0].x[0], max(variant.duration_s for variant in variants) / timeline.unit_s
         figure.update_xaxes(log_axis(start / 1.3, 1.3 * end) if timeline.logarithmic else {"range": [0, 1.02 * end]})
-        return Chart(quantity if quantity == _CFP else f"cpc/{quantity}", title, figure)
+        return Chart("cfp" if quantity == _CFP else f"cpc/{quantity}", title, figure)
 
 
-def _adversity(detail: str) -> dict[str, float]:
+def _reducing_levels(operator: dict[str, Any]) -> dict[str, list[str]]:
+    """Of the nine CPCs and of the user's own, from a variant's keys in the manifest."""
+    table = CPCS | {cpc: OwnCpc.model_validate(own).table() for cpc, own in operator.get("own_cpcs", {}).items()}
+    return {cpc: [name for name, level in own.items() if level.effect == REDUCES] for cpc, own in table.items()}
+
+
+def _adversity(detail: str, reducing: dict[str, list[str]]) -> dict[str, float]:
     """For each CPC that an assessment names: 1 where its level reduces reliability, and else 0."""
     named = (word.partition("=") for word in detail.split())
-    return {cpc: float(level in _ADVERSE[cpc]) for cpc, _, level in named if cpc in _ADVERSE}
+    return {cpc: float(level in reducing[cpc]) for cpc, _, level in named if cpc in reducing}

@@ -105,7 +105,7 @@ class OwnCpc(Section):
     ]
     """From best to worst, each with its weight: one number, or one for each cognitive function that it weighs on."""
     level: Label | None = None
-    """Unless `operator.fuzzy` assesses it. It can also be set under `operator.cpcs`, as the nine are."""
+    """Unless `operator.fuzzy` assesses it. It can also be set under `cpcs`, as the nine are."""
 
     @model_validator(mode="after")
     def _has_its_level(self) -> Self:
@@ -121,3 +121,28 @@ class OwnCpc(Section):
             product = round(a * b * c * d, 9)
             found[name] = Level(IMPROVES if product < 1 else REDUCES if product > 1 else NEUTRAL, (a, b, c, d))
         return found
+
+
+def _free_names(cpcs: dict[str, OwnCpc]) -> dict[str, OwnCpc]:
+    for name in cpcs.keys() & CPCS.keys():
+        raise ValueError(f"{name} is one of CREAM's nine. Give yours another name.")
+    for name in (name for cpc, own in cpcs.items() for name in (cpc, *own.levels) if "=" in name):
+        raise ValueError(f"{name} holds an equals sign, which the log keeps for itself. Rename it.")
+    return cpcs
+
+
+OwnCpcs = Annotated[dict[Label, OwnCpc], AfterValidator(_free_names), Distinct]
+
+
+def with_own_levels(section: Any) -> Any:
+    """Moves the levels of the user's own CPCs from a section's `cpcs` to its `own_cpcs`."""
+    parts = {fold(key): key for key in section} if isinstance(section, dict) else {}
+    levels, own = (section[parts[key]] if key in parts else None for key in ("cpcs", "own_cpcs"))
+    if not (isinstance(levels, dict) and isinstance(own, dict)):
+        return section
+    names = {fold(name): name for name, keys in own.items() if isinstance(keys, dict) and fold(name) not in CPCS}
+    moved = {names[fold(cpc)]: level for cpc, level in levels.items() if fold(cpc) in names and level is not None}
+    return section | {
+        parts["cpcs"]: {cpc: level for cpc, level in levels.items() if fold(cpc) not in names},
+        parts["own_cpcs"]: own | {name: {**own[name], "level": level} for name, level in moved.items()},
+    }

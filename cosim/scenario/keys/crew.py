@@ -8,7 +8,7 @@ from cosim.files.schema import Section, written
 from cosim.files.values import Distinct, Duration, Factor, Name, Names, Number, Share, TimeOfDay, Word
 from cosim.hra.error_models import Dependence
 from cosim.scenario.keys.cpcs import Levels
-from cosim.scenario.keys.delay import Delay
+from cosim.scenario.keys.delay import Delay, Lag
 from cosim.scenario.keys.fuzzy import Input
 from cosim.scenario.keys.plug_in import CognitionKeys
 
@@ -37,7 +37,7 @@ class Supervisor(Section):
     """THERP's dependence on the operator. An assumption."""
     failure_probability: Share | None = None
     """Of a check at zero dependence. By default, the operator's own CFP for that alarm."""
-    check_time: Duration = written("30s")
+    check_time: Lag = written("30s")
     """Added to each remedy. An assumption."""
 
     _short_for = "dependence"

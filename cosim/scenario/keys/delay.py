@@ -6,12 +6,13 @@ from functools import cached_property, lru_cache
 from statistics import NormalDist
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, model_validator
+import numpy as np
+from pydantic import AfterValidator, Field, WrapSerializer, model_validator
 
 from cosim.files.errors import suggest
 from cosim.files.schema import Section
 from cosim.files.tree import fold
-from cosim.files.values import Duration, Name, Number, Word
+from cosim.files.values import LONGEST_S, Duration, Name, Number, Word, format_duration
 from cosim.scenario.keys.designs import Spread
 
 # The keys that each distribution needs, and those that it may have. The first that has a given key is taken as meant.
@@ -27,6 +28,7 @@ _TAKES = {
 }
 _PROBIT = NormalDist().inv_cdf
 _Z95 = _PROBIT(0.95)
+_ROUNDING_S = 1e-3  # by which a distribution that is cut off at zero may miss it
 
 
 class Delay(Section):
@@ -67,8 +69,8 @@ class Delay(Section):
 
     @classmethod
     def expand(cls, value: Any) -> Any:
-        if isinstance(value, list | tuple):
-            value = {"samples": value}
+        if isinstance(value, list | tuple) or getattr(value, "ndim", None) == 1:  # such as a column of timedeltas
+            value = {"samples": list(value)}
         if not isinstance(value, dict | Delay):
             return {"value": value}
         if isinstance(value, dict) and "distribution" not in (keys := {fold(key) for key in value}):
@@ -79,19 +81,28 @@ class Delay(Section):
     @model_validator(mode="after")
     def _complete(self) -> Self:
         needs, may = _TAKES[self.distribution]
-        if {key for key, value in self if value is not None} - {"distribution", *may} != set(needs):
-            raise ValueError(f"a {self.distribution} distribution takes {' and '.join(needs)}. Give just that.")
+        given = {key for key in type(self).model_fields if getattr(self, key) is not None} - {"distribution", *may}
+        if given != set(needs):
+            replacing = " To replace one that is set elsewhere, name the new one under distribution."
+            raise ValueError(
+                f"a {self.distribution} distribution takes {' and '.join(needs)}. Give just that."
+                + replacing * (given > set(needs))
+            )
         if self.distribution in ("lognormal", "uniform") and getattr(self, needs[0]) > getattr(self, needs[1]):
             raise ValueError(f"{needs[0]} is above {needs[1]}. Give both, in that order of size.")
         if self.median == 0:
             raise ValueError("a lognormal median cannot be zero. For no delay, write 0s.")
-        if self.scipy and not (least := self._frozen().support()[0]) >= 0:
+        if self.scipy and not (least := self._frozen().support()[0]) >= -_ROUNDING_S:
             raise ValueError(
                 f"the shapes of {self.scipy} are out of their range. Correct them."
                 if math.isnan(least)
                 else f"this {self.scipy} can be negative. Choose one that cannot, such as gamma or truncnorm."
             )
         return self
+
+    def __hash__(self) -> int:
+        """Pydantic's own fails on the shapes, and a section that holds a delay may key a cache."""
+        return hash((self.distribution, self.value))
 
     def quantile(self, u: float) -> float:
         """Seconds. A uniform `u` between 0 and 1 gives a draw."""
@@ -102,10 +113,14 @@ class Delay(Section):
         if self.mean is not None:
             return -self.mean * math.log1p(-u)
         if self.shape is not None and self.scale is not None:
-            return float(self.scale * (-math.log1p(-u)) ** (1 / self.shape))
+            return min(float(self.scale * (-math.log1p(-u)) ** (1 / self.shape)), LONGEST_S)
         if self.samples or self.table:
             return self.sorted_samples[min(int(u * len(self.sorted_samples)), len(self.sorted_samples) - 1)]
-        return float(self._frozen().ppf(u)) if self.scipy else self.value or 0.0
+        if not self.scipy:
+            return self.value or 0.0
+        if math.isnan(seconds := float(self._frozen().ppf(u))):
+            raise ValueError(f"SciPy finds no quantile {u:g} of this {self.scipy}. Give it less extreme shapes.")
+        return min(max(seconds, 0.0), LONGEST_S)
 
     def chance_above(self, seconds: float) -> float:
         if seconds <= 0:
@@ -138,6 +153,36 @@ class Delay(Section):
 
     def _frozen(self) -> Any:
         return _scipy(str(self.scipy), tuple((self.shapes or {}).items()), self.loc or 0.0, self.scale)
+
+
+class PlugInDelay(Delay):
+    """For a plug-in's parameters, whose defaults are written in Python: there a number is seconds."""
+
+    @classmethod
+    def expand(cls, value: Any) -> Any:
+        return super().expand(f"{min(value, LONGEST_S)}s" if isinstance(value, int | float) else value)
+
+    def draw(self, stream: np.random.Generator) -> float:
+        """Seconds, by the plug-in's `self.stream`."""
+        return self.quantile((int(stream.integers(2**52)) + 0.5) / 2**52) if self.value is None else self.value
+
+
+class _Pause(Delay):
+    def quantile(self, u: float) -> float:
+        return max(super().quantile(u), 1.0)
+
+
+def _a_second_or_more(delay: Delay) -> Delay:
+    if delay.value is not None and delay.value < 1:
+        raise ValueError(f"{format_duration(delay.value)} is out of range. It must be at least 1s.")
+    return delay
+
+
+# Where a key is seldom drawn, a manifest has a fixed one as its duration alone.
+_BRIEFLY = WrapSerializer(lambda own, full: full(own) if own.value is None else format_duration(own.value))
+Lag = Annotated[Delay, _BRIEFLY]
+# Before something is tried again. It lasts a second at least, so that time moves on.
+Pause = Annotated[_Pause, AfterValidator(_a_second_or_more), _BRIEFLY]
 
 
 @lru_cache(maxsize=64)

@@ -2,23 +2,25 @@
 
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Field, PlainSerializer, WithJsonSchema
+from pydantic import AfterValidator, BeforeValidator, Field, GetPydanticSchema, PlainSerializer, WithJsonSchema
 
 from cosim.files.schema import Section, written
 from cosim.files.values import Duration, Factor, Margin, Name, Number, Percent, Share, Word
 from cosim.kernel.naming import PlugIn
 
 
-def _pairs(given: Any) -> Any:
+def _rated(given: Any) -> Any:
     if not isinstance(given, dict):
         raise ValueError("give each branch's rating in MVA, as in {13-23: 450}.")
-    return tuple((name, mva) for name, mva in given.items() if mva is not None)
+    return {name: mva for name, mva in given.items() if mva is not None}
 
 
 # A mapping that is held as pairs, since these keys must hash.
 ByBranch = Annotated[
-    tuple[tuple[Name, Annotated[Number, Field(gt=0)]], ...],
-    BeforeValidator(_pairs),
+    tuple[tuple[str, float], ...],
+    GetPydanticSchema(lambda _, handler: handler(dict[Name, Annotated[Number, Field(gt=0)]])),
+    BeforeValidator(_rated),
+    AfterValidator(lambda ratings: tuple(ratings.items())),
     PlainSerializer(dict),
     WithJsonSchema({"type": "object"}),
 ]

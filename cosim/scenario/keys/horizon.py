@@ -7,7 +7,7 @@ from pydantic import Field, ValidationInfo, field_validator, model_validator
 from cosim.files.schema import Section, written
 from cosim.files.tree import fold
 from cosim.files.values import Distinct, Duration, Factor, Name, Names, Number, Percent, Whole, Word
-from cosim.scenario.keys.delay import Delay
+from cosim.scenario.keys.delay import Delay, Lag, Pause
 from cosim.scenario.keys.events import FaultKind
 
 Positive = Annotated[Duration, Field(gt=0)]
@@ -32,7 +32,7 @@ class LoadKeys(Section):
     """A gap in the table is interpolated up to this length, with a warning. A longer one is refused."""
     start_day: Annotated[Whole, Field(ge=0)] = 0
     """A run begins this many days after the first day of the profile."""
-    redispatch_delay: Duration = written("10min")
+    redispatch_delay: Lag = written("10min")
     """From the loss or return of a unit, or the closing of a branch, to a new dispatch. An assumption."""
 
     _short_for = "profile"
@@ -106,17 +106,17 @@ class RestorationKeys(Section):
     """Without this section, or with `false`, what has tripped or been shed stays so."""
     task_time: Delay = written({"median": "5min", "p95": "15min"})
     """The operator's time for one reclosing, or one step of load."""
-    retry_after: Annotated[Duration, Field(ge=1)] = written("30min")
+    retry_after: Pause = written("30min")
     """The time until a task that failed is tried again."""
     step_percent: Percent = 5
     """The most load in one step, out of the grid's whole demand."""
-    reclose_delay: Annotated[Duration, Field(ge=1)] = written("15min")
+    reclose_delay: Pause = written("15min")
     """A branch that has tripped stays open at least this long."""
     travel_time: Delay = written("1h")
     """For a crew to close a branch by hand, where the RTU at either end does not answer."""
-    restart_time: Annotated[Duration, Field(ge=1)] = written("30min")
+    restart_time: Pause = written("30min")
     """For a unit that has tripped, once its bus is live."""
-    black_start_time: Annotated[Duration, Field(ge=1)] = written("2h")
+    black_start_time: Pause = written("2h")
     """After that, for a unit whose bus is still dead. Any unit can start an island."""
 
     @classmethod

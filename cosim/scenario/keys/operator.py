@@ -9,13 +9,13 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 from cosim.files.errors import suggest
 from cosim.files.schema import Section, written
 from cosim.files.tree import fold
-from cosim.files.values import Distinct, Duration, Number, Word
+from cosim.files.values import Distinct, Number, Word
 from cosim.hra.cream import CPCS, Level
 from cosim.hra.error_models import Dependence
 from cosim.kernel.naming import PlugIn
-from cosim.scenario.keys.cpcs import Cpcs, Label, OwnCpc, Scores
+from cosim.scenario.keys.cpcs import Cpcs, Label, OwnCpcs, Scores, with_own_levels
 from cosim.scenario.keys.crew import Member, Shifts, Supervisor, several
-from cosim.scenario.keys.delay import Delay
+from cosim.scenario.keys.delay import Delay, Pause
 from cosim.scenario.keys.fuzzy import FuzzyKeys, Input
 from cosim.scenario.keys.plug_in import CognitionKeys
 
@@ -59,7 +59,7 @@ def _in_order(parts: dict[str, PlugIn]) -> dict[str, PlugIn]:
     """Those under names of the user's own come last."""
     for name in (name for name in parts if name not in get_args(Part)):
         is_unknown = parts[name].use == name and name not in map(fold, entry_points(group="cosim.human").names)
-        if is_unknown or get_close_matches(name, get_args(Part), cutoff=0.85):
+        if is_unknown or get_close_matches(name, get_args(Part), cutoff=0.8):
             remedy = "A layer of your own takes a name unlike these, and its class: {caffeine: mine.py:Caffeine}."
             raise ValueError(f"{name} is not known. {suggest(name, get_args(Part))} {remedy}")
     return {part: parts[part] for part in get_args(Part) if part in parts} | parts
@@ -75,7 +75,7 @@ class OperatorKeys(Section):
 
     cognition: CognitionKeys = written("cream")
     cpcs: Cpcs = Cpcs()
-    own_cpcs: Annotated[dict[Label, OwnCpc], Distinct] = written({})
+    own_cpcs: OwnCpcs = written({})
     """By name."""
     inputs: Annotated[dict[Label, Number], Distinct] = written({})
     """Inputs of your own for fuzzy systems, with their values. A layer may change them."""
@@ -91,7 +91,7 @@ class OperatorKeys(Section):
     """The time that an error of the consequence `delay` costs. An assumption."""
     error_recovery: Annotated[Literal["none", "reannunciation", "self_check"], Word] = "none"
     """Whether an alarm that an error has left standing gets another chance."""
-    error_recovery_time: Annotated[Duration, Field(ge=1)] = written("5min")
+    error_recovery_time: Pause = written("5min")
     """From the error until the alarm sounds again, or the operator looks back. An assumption."""
     self_check_dependence: Annotated[Dependence, Word] = "high"
     """THERP's dependence of that second look on the first. An assumption."""
@@ -108,27 +108,15 @@ class OperatorKeys(Section):
 
     @classmethod
     def expand(cls, value: Any) -> Any:
-        """Takes the levels of the user's own CPCs out from among those of the nine."""
-        parts = {fold(key): key for key in value} if isinstance(value, dict) else {}
-        levels, own = (value[parts[key]] if key in parts else None for key in ("cpcs", "own_cpcs"))
-        if not (isinstance(levels, dict) and isinstance(own, dict)):
-            return value
-        names = {fold(name): name for name, keys in own.items() if isinstance(keys, dict) and fold(name) not in CPCS}
-        moved = {names[fold(cpc)]: level for cpc, level in levels.items() if fold(cpc) in names and level is not None}
-        return value | {
-            parts["cpcs"]: {cpc: level for cpc, level in levels.items() if fold(cpc) not in names},
-            parts["own_cpcs"]: own | {name: {**own[name], "level": level} for name, level in moved.items()},
-        }
+        return with_own_levels(value)
 
     def table(self) -> dict[str, dict[str, Level]]:
         return CPCS | {cpc: own.table() for cpc, own in self.own_cpcs.items()}
 
     @model_validator(mode="after")
     def _own_names_are_free(self) -> Self:
-        for name in (self.own_cpcs.keys() & CPCS.keys()) | (self.inputs.keys() & set(get_args(Input))):
+        for name in self.inputs.keys() & set(get_args(Input)):
             raise ValueError(f"{name} is one of Cosim's own. Give yours another name.")
-        for name in (name for cpc, own in self.own_cpcs.items() for name in (cpc, *own.levels) if "=" in name):
-            raise ValueError(f"{name} holds an equals sign, which the log keeps for itself. Rename it.")
         for cpc, own in self.own_cpcs.items():
             if (own.level is None) != (cpc in self.fuzzy):
                 raise ValueError(f"{cpc} needs either a level or a system under fuzzy. Give one of the two.")

@@ -6,7 +6,7 @@ from pydantic import Field
 
 from cosim.files.schema import Section, written
 from cosim.files.values import Duration, Name, Names, Share
-from cosim.scenario.keys.delay import Delay
+from cosim.scenario.keys.delay import Delay, Lag
 
 
 class ScadaKeys(Section):
@@ -14,7 +14,7 @@ class ScadaKeys(Section):
 
     scan_period: Duration = written("4s")
     """How often the MTU polls the RTUs. An assumption."""
-    latency: Duration = written("0.5s")
+    latency: Lag = written("0.5s")
     """The time that a message takes over a link, either way. An assumption."""
     message_loss: Annotated[Share, Field(le=0.99)] = 0
     """The chance that one message is lost. It is sent again a scan period later."""
