@@ -5,6 +5,8 @@ from pathlib import Path
 
 from typer.testing import CliRunner
 
+import cosim
+from cosim.campaign.rerun import Rerun
 from cosim.cli.main import app
 from cosim.engine.simulation import simulate
 from cosim.engine.world import build_worlds
@@ -84,3 +86,17 @@ def command(*arguments):
 def write_scenario(folder, scenario, name="scenario.yaml"):
     (folder / name).write_text(scenario if isinstance(scenario, str) else json.dumps(scenario, indent=1), "utf-8")
     return folder / name
+
+
+def through_a_folder(scenario, folder, runs=3, **options):
+    """Runs a campaign, and checks that each variant plays again from its folder alone, and can be explained."""
+    cosim.run(scenario, runs=runs, out=folder, report=False, **options)
+    results = cosim.load_results(folder)
+    assert set(results.runs.status) == {"ok"}, set(results.runs.error)
+    for variant in results.runs.variant.unique():
+        again = Rerun(results, variant, allow_code=True)
+        for run in range(runs):
+            again.play(run)  # raises unless it is as stored
+    cosim.explain(results, 0, variant, allow_code=True)
+    assert cosim.replay(results, 0, variant, allow_code=True).exists()
+    return results
