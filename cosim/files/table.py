@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from cosim.files.decimals import marks_shown, parse_number, plain_numbers
+from cosim.files.decimals import marks_shown, parse_number, plain_numbers, readings
 from cosim.files.delimited import delimiters, records
 from cosim.files.errors import InputError, Problem
 from cosim.files.text import decode, legible
@@ -67,6 +67,7 @@ class Table:
     rows: Sheet  # by line
     delimiter: str
     skipped_lines: frozenset[int] = frozenset()  # neither rows nor empty: comments, units, the header again
+    remarks: dict[int, str] = field(default_factory=dict)  # the title and the comments, by line
     _problems: list[Problem] = field(default_factory=list)
 
     def heading(self, column: str | int) -> str:
@@ -133,6 +134,17 @@ class Table:
     def note(self, message: str, line: int | None = None) -> str:
         return str(Problem(message, self.path.name, line))
 
+    def comment_notes(self) -> list[str]:
+        """On the comments that would pass for rows without their `# `."""
+        lines = [
+            line
+            for line, text in self.remarks.items()
+            if line > self.header_line and _is_like_a_row(text, self.delimiter, len(self.headings))
+        ]
+        more = f" ({len(lines):,} lines in all)" if len(lines) > 1 else ""
+        said = f"this line looks like a row, but begins with `# ` and is left out as a comment{more}."
+        return [self.note(said, line) for line in lines[:1]]
+
     def _number(self, line: int, column: str | int, whole: float | None, marks: set[str] | None) -> float:
         cell, text = self._cell(line, column), self.text(line, column)
         try:
@@ -182,6 +194,8 @@ def read_table(
         counts = {line: len(_matches(row, columns, units or {})) for line, row in top.items()}
         if line := find_header(top) or next((line for line in top if counts[line] >= least), None):
             found.append(((counts[line], len(top[line])), line, delimiter, rows))
+    if not found and (uncommented := _with_header_uncommented(text, columns)):
+        return read_table(path, uncommented.encode(), columns, expected, least, units, find_header)
     if not found:
         raise InputError(Problem(f"no header is found. Begin the table with a row that names {expected}.", path))
     if not text and len([own for own in found if own[0][0]] or found) > 1:
@@ -198,8 +212,10 @@ def read_table(
     delimiter = "," if delimiter and len(headings) == 1 and b"," not in content else delimiter
     matches = _matches(header, columns, units or {})
     places = {column: own[0] for column, own in matches.items()}
-    skipped = _comment_lines(text) | (below_header.keys() - body.keys())
-    table = Table(path, header_line, headings, places, body, delimiter, frozenset(skipped))
+    comments = _comments(text)
+    title = {line: ", ".join(filter(None, map(as_text, row))) for line, row in rows.items() if line < header_line}
+    skipped = frozenset(comments.keys() | (below_header.keys() - body.keys()))
+    table = Table(path, header_line, headings, places, body, delimiter, skipped, title | comments)
     _check_shape(table, matches)
     return table
 
@@ -258,6 +274,19 @@ def _beginnings(path: Path, text: str) -> list[tuple[str, Sheet]]:
     return [(mark, dict(islice(records(text, mark, path, checked=False), HEADER_WITHIN))) for mark in delimiters(text)]
 
 
-def _comment_lines(text: str) -> set[int]:
+def _comments(text: str) -> dict[int, str]:
     lines = text.split("\n") if "# " in text else []
-    return {number for number, line in enumerate(lines, start=1) if line.lstrip(' "').startswith("# ")}
+    return {number: line.strip() for number, line in enumerate(lines, start=1) if line.lstrip(' "').startswith("# ")}
+
+
+def _is_like_a_row(comment: str, delimiter: str, width: int) -> bool:
+    cells = comment.replace('"', "").lstrip("# ").split(delimiter)
+    return len(cells) >= min(width, 2) and any(readings(cell.strip(" %")) for cell in cells)
+
+
+def _with_header_uncommented(text: str, columns: Columns) -> str | None:
+    """NumPy writes the header as a comment, and `# of meters` begins like one."""
+    found = re.match(r"((?:# .*\n)*)# (.*)", text)
+    if found and _matches(re.split(r"[;,\t|]", found[2]), columns, {}):
+        return found[1] + text[found.start(2) :]
+    return None

@@ -19,6 +19,10 @@ _EXCEL_DAY_0 = datetime(1899, 12, 30)
 _CLOCK = re.compile(r"(?<!\d)(?:\d{1,3}[ab]?[:h]\d\d(?::\d\d(?:[.,]\d+)?)?(?:\s*[ap]\.?m\b\.?)?|\d\d?\s*[ap]\.?m\b\.?)")
 _DATE = r"(\d{1,4}[-./]\w{1,3}[-./]\d{1,4}|(?:19|20)\d{6})"
 _WITHOUT_COLON = re.compile(_DATE + r"(?:[t _]+|(?<=\d{8}))(\d\d?)(?:\.?(\d\d))?(?:\.?(\d\d))?((?:z|[+-].+| \D+)?)")
+# Points stand for colons only beside AM, PM or a date, since 14.03 may be a date or a number.
+_DOTTED = re.compile(
+    r"(?<![\d.])(\d\d?)\.(\d\d)(?:\.(\d\d(?:\.\d+)?))?(?=\s*(?:[ap]\.?m|uhr)\b)|(?<=[a-z,] \d{4} )(\d\d?)\.(\d\d)$"
+)
 _HOURS = re.compile(r"(\d\d?)\s*[-–]\s*(\d\d?)")
 _ELAPSED = re.compile(r"(\d{1,5}) days?,?")
 _UNTIL = re.compile(r"\s(?:-|–|to|bis)\s|\s?[–/]|-(?=\d\d?:\d\d:|\d\d?:\d\d ?[ap]m|\d:|\d+[-./])")
@@ -74,7 +78,7 @@ def _as_text(cell: object, serials: bool) -> str:
         return str(_EXCEL_DAY_0 + timedelta(seconds=round(float(text.replace(",", ".")) * DAY_S)))
     if unix := re.fullmatch(r"(1[0-8]\d{8})(\d{3})?(\.0)?", text):
         return f"{datetime(1970, 1, 1) + timedelta(seconds=int(unix[1]), milliseconds=int(unix[2] or 0))}z"
-    return text
+    return _DOTTED.sub(lambda found: ":".join(filter(None, found.groups())), text)
 
 
 def _split(text: str) -> _Cell:

@@ -26,11 +26,17 @@ _PHYSICAL = {
 }
 _TIMES = {"s", "min", "h", "d", "week", "month", "y"}
 _MULTIPLE = re.compile(r"\b(per|x|x?10+|thousands?|millions?|hundreds?)\b")
+# Outside brackets, a bare number may be that of a zone or a bus.
+_SCALED = re.compile(
+    r"(?:(?<![a-z])x|[×*/])\s*(?:1[0,]*0|0\.0*1)(?![\d/])|(?<![a-z\d])(?:10+\s*[x×](?![a-z])|10\s*\^\s*-?\d|1e[+-]?\d\b|10[²³⁶])"
+    r"|(?<![\d,.])000s?\b|(?<![a-z])(?:thousand|million|hundred|tens\b|tausend)s?"
+    r"|(?:load|demand|power|rating|\bin)[ _]10+[ _]?[kmg]?(?:wh?|va|a)\b"
+)
 # What brackets hold beside units. A span such as `15 min` says how long a rating may be used, or a load is averaged.
 _REMARK = re.compile(
     r"\b(summer|winter|spring|autumn|fall|normal|emergency|cont|continuous|nominal|rated|thermal|static|dynamic|ste|lte"
     r"|old|new|base|planned|uprated|existing|actual|forecast|measured|metered|total|net|gross|mean|average|avg|peak|max"
-    r"|in|(19|20)\d\d|(?<!per )\d+ ?(min|h|c))\b"
+    r"|in|rms|at( \d+ ?kv)?|(19|20)\d\d|(?<!per )\d+ ?(min|h|(deg )?c))\b"
 )
 _BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
 _JOINED = re.compile(r"(?<=[a-z]{2})(?=k(?:Wh?|VA|A)\b)|(?<=[a-z]{3})(?!(?<=k)(?:Wh?|VA|A)\b)(?=[A-Z])")
@@ -45,7 +51,8 @@ class Heading(NamedTuple):
 def words(text: str) -> list[str]:
     """In lower case, and each unit in one spelling: `RampRate %/Minute` is ramp, rate, percent, per, min."""
     text = _JOINED.sub(" ", text).casefold().replace("%", " percent ").replace("/", " per ").replace("_", " ")
-    text = re.sub(r"\b(load|demand|rating|power)([kmg](?:wh?|va))\b", r"\1 \2", text)
+    text = re.sub(r"\b(load|demand|rating|limit|power|current|max)([kmg](?:wh?|va)|amps|ka)\b", r"\1 \2", text)
+    text = re.sub(r"(?<=[a-z]{3})(?=[km](?:wh?|va)\b)|(?<=[a-z])(?=kva\b)", " ", text)
     text = re.sub(r"\b(yr?|year|a|h|d|day|min|s)(?:\^?-1|⁻¹)(?!\d)", r" per \1", text)
     text = re.sub(r"\bp\.u\b|\bper unit\b", "pu", re.sub(r"\bper cent\b", "percent", text))
     text = " ".join(_WORDS.get(word, word) for word in re.findall(r"\w+", text))
@@ -58,6 +65,18 @@ def is_unit(text: str) -> bool:
     return bool(found) and found <= _PHYSICAL | _TIMES | {"a"}
 
 
+def units_among(text: str) -> set[str]:
+    """The units of power, energy and current in a line of prose."""
+    found = set(words(re.sub(r"(?<=\d)(?=[kKMG][WVA])", " ", text))) & _PHYSICAL
+    return {word for word in found if re.fullmatch(r"[kmgt](wh?|va)|wh|va|amp|ka|percent|pu", word)}
+
+
+def multiple_in(text: str) -> str | None:
+    """Such as `x10` or `thousands`."""
+    found = _SCALED.search(text.casefold())
+    return found[0] if found else None
+
+
 def read_heading(text: str, units: Collection[str]) -> Heading:
     """`units` are spelt as by `words`, with spaces between."""
     name, unit, unknown = _outside_brackets(words(_BRACKETS.sub(" ", text)), units)
@@ -66,8 +85,11 @@ def read_heading(text: str, units: Collection[str]) -> Heading:
     for written, own in inside.items():
         if own and own not in units:
             foreign = not stated and not (_PHYSICAL | _TIMES).isdisjoint(own.split())
+            foreign |= not stated and own.split()[0] in units
             if foreign or _MULTIPLE.search(own) or not (stated or unit or " " in own):
                 return Heading(name, None, written)
+    if multiple := multiple_in(_BRACKETS.sub(" ", text)):
+        return Heading(name, None, unknown or multiple)
     return Heading(name, stated) if stated else Heading(name, unit, unknown)
 
 

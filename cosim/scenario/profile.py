@@ -2,7 +2,7 @@
 
 import math
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -36,6 +36,7 @@ class Profile:
     total_mw: Floats  # by step
     notes: tuple[str, ...] = ()
     part_of_day_s: tuple[float, float] | None = None  # all that its table covers, if that cannot repeat day by day
+    unabridged: "Profile | None" = None  # with the closing row, where the table has one
 
     @classmethod
     def flat(cls, base: State) -> "Profile":
@@ -56,9 +57,26 @@ def read_profile(keys: LoadKeys, case: Case, inputs: Inputs, document: Document)
     else:
         file = inputs.file(keys.profile, document.place("load", "profile"))
         loads, factors, groups = _from_table(file, keys, case, notes)
+        if loads.closing_line:
+            whole = _profile(case, loads.step_s, factors, groups, notes)
+            said = "this row is the first instant after the table's whole days, and is left out."
+            notes.append(loads.table.note(said, loads.closing_line))
+            return replace(_profile(case, loads.step_s, factors[:-1], groups, notes), unabridged=whole)
         step_s, factors, part_s = _from_midnight(loads, factors, notes)
+    return replace(_profile(case, step_s, factors, groups, notes), part_of_day_s=part_s)
+
+
+def _profile(case: Case, step_s: float, factors: Floats, groups: Ints, notes: list[str]) -> Profile:
     total_mw = factors @ np.bincount(groups, case.base.demand_mva.real, factors.shape[1])
-    return Profile(step_s, factors, groups, total_mw, tuple(notes), part_s)
+    return Profile(step_s, factors, groups, total_mw, tuple(notes))
+
+
+def for_run(profile: Profile | None, settings: Settings) -> Profile | None:
+    """A run that ends in the step of a closing row needs that row, and does not repeat the table."""
+    if profile is None or profile.unabridged is None or isinstance(settings.start, str):
+        return profile
+    end_s = settings.start + DAY_S * settings.load.start_day + settings.duration
+    return profile.unabridged if math.ceil(end_s / profile.step_s) == len(profile.unabridged.factors) else profile
 
 
 def _from_table(file: InputFile, keys: LoadKeys, case: Case, notes: list[str]) -> tuple[Loads, Floats, Ints]:
@@ -71,8 +89,8 @@ def _from_table(file: InputFile, keys: LoadKeys, case: Case, notes: list[str]) -
             raise loads.table.refusal("some loads of the case are in no area. Give one column for the whole grid.")
     group_mw = np.bincount(groups, load_mw).clip(1e-9)
     factors = loads.values / WHOLE.get(loads.unit, group_mw)
-    if keys.peak and factors.any():
-        factors = factors * (keys.peak * group_mw.sum() / (factors @ group_mw).max())
+    if keys.peak and (highest_mw := (factors[: -1 if loads.closing_line else None] @ group_mw).max()):
+        factors = factors * (keys.peak * group_mw.sum() / highest_mw)
     elif not (factors.max(axis=0).min() > 0.1 and factors.max() < 10):
         peaks = ", ".join(f"{peak:.3g}" for peak in factors.max(axis=0))
         remedy = "Say what it is in load.unit, or scale it to the case with load.peak: 100%."

@@ -118,6 +118,7 @@ def _from_table(file: InputFile, sort: str, grid: Grid, names: Names, notes: lis
         raise table.refusal("no column gives the repair time. Add repair_h, with its mean in hours.")
     size, repair_size = _size_of_unit(table, column), _size_of_unit(table, "repair_h")
     listed, rows = Listed(), find(table, names)
+    notes += table.comment_notes()
     for line, elements in rows.items():
         with table.checking(line):
             rate = table.number(line, column) * size
@@ -153,7 +154,9 @@ def _rts_units(grid: Grid) -> Listed:
     return {unit: (8760 / to_failure, to_repair) for unit, (to_failure, to_repair) in hours.items()}
 
 
-def read_ramps(keys: RampKeys, grid: Grid, names: Names, inputs: Inputs, document: Document) -> Floats | None:
+def read_ramps(
+    keys: RampKeys, grid: Grid, names: Names, inputs: Inputs, document: Document, notes: list[str]
+) -> Floats | None:
     """MW a second, by unit; None where no unit has a limit."""
     if keys.percent_per_min is None and keys.table is None:
         return None
@@ -166,6 +169,7 @@ def read_ramps(keys: RampKeys, grid: Grid, names: Names, inputs: Inputs, documen
         table = read_table(file.path, file.content, columns, expected, units={_RAMP: _RAMP_UNITS})
         if _RAMP not in table.places:
             raise table.refusal(f"no column gives the ramp rate. Add {_RAMP}.")
+        notes += table.comment_notes()
         stated = table.unit(_RAMP, _RAMP_UNITS, "MW/min, MW/h, kW/s or %/min")
         (size, minutes), is_share = _RAMP_UNITS[stated], stated.split()[0] in _SHARES
         for line, [unit] in unit_rows(table, names).items():

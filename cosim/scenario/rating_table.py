@@ -1,15 +1,16 @@
 """A user's table of ratings, in the unit that it states."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from cosim.files.errors import InputError, suggest
 from cosim.files.inputs import InputFile
-from cosim.files.table import Table, read_table
-from cosim.files.units import read_heading, words
+from cosim.files.table import Table, as_text, header_word, read_table
+from cosim.files.unit_clues import find_clues, stated_unit, unheeded, unit_column
+from cosim.files.units import is_unit, read_heading, words
 from cosim.grid.model import Grid
 from cosim.grid.names import Names
 from cosim.grid.ratings import rating_mva
@@ -22,7 +23,9 @@ _KA = {"a": 1e-3, "amp": 1e-3, "ka": 1.0}
 _SIZES = _MVA | _MW | _KA
 _EXAMPLE = "MVA, kVA, MW, A or kA"
 _OTHER_NAMES = ("rating", "mva", "rate_a", "ratea", "cont_rating", "max_i", "imax", "i_max", "ampacity")
-_CURRENTS = {"i", "imax", "ampacity"}
+_CURRENTS = {"i", "imax", "inom", "ith", "irated", "ampacity", "current", "strom", "nennstrom", "courant", "corriente"}
+_SUBJECT = r"rating|limit|ampacit|capacit"
+_REMEDY = "State the unit in the heading, in brackets."
 
 
 @dataclass(frozen=True)
@@ -33,6 +36,7 @@ class Rating:
     line: int
     value: float
     unit: str
+    notes: tuple[str, ...]  # on how the table was read
 
     def mva(self, grid: Grid, branch: int) -> float:
         if self.unit not in _KA or math.isinf(self.value):
@@ -53,17 +57,18 @@ class Rating:
 def read_ratings(file: InputFile, column: str | None, names: Names) -> dict[int, Rating]:
     """By branch. As in MATPOWER, a rating of 0 means no limit."""
     rating = column or "rating_mva"
-    columns = BRANCH_COLUMNS | {"unit": ("units",), rating: () if column else _OTHER_NAMES}
+    columns = BRANCH_COLUMNS | {rating: () if column else _OTHER_NAMES}
     table = read_table(file.path, file.content, columns, f"{BRANCH_HEADER}, and {rating}", units={rating: _SIZES})
     if rating not in table.places:
         raise table.refusal(
             f"no column {rating}. {suggest(rating, filter(None, table.headings))} Name it in grid.ratings.column."
         )
-    stated, ratings = _stated_unit(table, rating), dict[int, Rating]()
+    notes, ratings = table.comment_notes(), dict[int, Rating]()
+    unit_of_row = _units(table, rating, notes)
     for line, circuits in branch_rows(table, names).items():
         with table.checking(line):
             value = (table.number(line, rating) or np.inf) / len(circuits)
-            ratings |= dict.fromkeys(circuits, Rating(table, line, value, _unit_of_row(table, line, stated)))
+            ratings |= dict.fromkeys(circuits, Rating(table, line, value, unit_of_row(line), tuple(notes)))
     table.finish()
     return ratings
 
@@ -73,7 +78,9 @@ def rating_notes(ratings: dict[int, Rating], grid: Grid, keys: Ratings) -> Itera
     rows: Rows = {}
     for branch, rating in ratings.items():
         rows.setdefault(rating.line, []).append(branch)
-    table = next(iter(ratings.values())).table
+    first = next(iter(ratings.values()))
+    table = first.table
+    yield from first.notes
     yield from circuit_notes(table, rows, grid.branches, "the rating is that of all together, and they share it")
     if any(rating.unit in _MW for rating in ratings.values()):
         yield table.note("ratings of active power are taken as apparent power: 1 MW as 1 MVA.")
@@ -89,25 +96,55 @@ def rating_notes(ratings: dict[int, Rating], grid: Grid, keys: Ratings) -> Itera
             yield table.note(f"grid.ratings.{change}. {example}.", ratings[branch].line)
 
 
-def _stated_unit(table: Table, column: str) -> str | None:
+def _units(table: Table, column: str, notes: list[str]) -> Callable[[int], str]:
+    """What gives the unit of a line: a column of units, the heading, or else the rest of the table."""
+    heading, stated = table.heading(column), _in_heading(table, column)
+    named = unit_column(table, table.places[column])
+    cells = set() if named is None else set(map(as_text, table.cells(named)))
+    # A column `unit` may also name a department or a machine.
+    is_of_units = all(_spelt(cell) in _SIZES for cell in cells - {""}) if stated else any(map(is_unit, cells))
+    place = named if is_of_units else None
+    others = [own for own in range(len(table.headings)) if own != place and own not in table.places.values()]
+    clues, default = find_clues(table, _SIZES, _SUBJECT, others), stated
+    is_matpowers = header_word(heading) in ("rate_a", "ratea")
+    if not (stated or is_matpowers) and (place is None or "" in cells):
+        default = stated_unit(table, heading, _SIZES, clues, _REMEDY, notes)
+        if not default and _is_current(heading):
+            raise table.refusal(f"{heading} may be a current, and the unit is missing. {_REMEDY} Write {_EXAMPLE}.")
+        is_plain = header_word(heading) in map(header_word, _OTHER_NAMES) and (named is None or is_of_units)
+        if not (default or is_plain):
+            notes.append(table.note(f"{heading} states no unit, so it is read as MVA. {_REMEDY}"))
+    used = ({_spelt(cell) for cell in cells} if is_of_units else set()) | {default or "mva"}
+    used |= {"a", "amp"} if used & {"a", "amp"} else set()
+    notes += unheeded(table, clues, used, "their rows say" if is_of_units and cells else default or "mva", _REMEDY)
+    return lambda line: _in_row(table, line, place, stated) or default or "mva"
+
+
+def _spelt(text: str) -> str:
+    return " ".join(words(text))
+
+
+def _is_current(heading: str) -> bool:
+    return not _CURRENTS.isdisjoint(words(heading))
+
+
+def _in_heading(table: Table, column: str) -> str | None:
     heading = table.heading(column)
     name, unit, unknown = read_heading(heading, _SIZES)
-    is_current = not _CURRENTS.isdisjoint(name.split("_"))
-    if unit == "a" and not (is_current or "current" in name or "/" in heading or "in" in words(heading)):
+    if unit == "a" and not (_is_current(heading) or "/" in heading or "in" in words(heading)):
         # MATPOWER's three ratings are called A, B and C, and are in MVA.
         bare, lettered = heading[-1] in "aA", any(words(other) == [*words(name), "b"] for other in table.headings)
         if bare and (lettered or name == "rate"):
             return None
         if bare or lettered:
             raise table.refusal(f"{heading} could be in amperes, or be rating A. Add (amps) or (MVA) to the heading.")
-    return table.unit(column, _SIZES, _EXAMPLE) if unit or unknown or is_current else None
+    return table.unit(column, _SIZES, _EXAMPLE) if unit or unknown else None
 
 
-def _unit_of_row(table: Table, line: int, stated: str | None) -> str:
-    written = table.text(line, "unit") if "unit" in table.places else ""
-    if not written:
-        return stated or "mva"
-    if (own := " ".join(words(written))) not in _SIZES:
+def _in_row(table: Table, line: int, place: int | None, stated: str | None) -> str | None:
+    if place is None or not (written := table.text(line, place)):
+        return None
+    if (own := _spelt(written)) not in _SIZES:
         raise InputError(f"{written} is not a unit of a rating. Write {_EXAMPLE}.")
     if stated and (_SIZES[own], own in _KA) != (_SIZES[stated], stated in _KA):
         raise InputError(f"the unit is {written} here, and another in the heading. Take it out of the heading.")

@@ -16,7 +16,7 @@ from cosim.scenario.keys.horizon import LoadKeys
 from cosim.scenario.keys.top import Settings
 from cosim.scenario.posts import Post, read_posts
 from cosim.scenario.procedures import saturated_procedures
-from cosim.scenario.profile import Profile, check_profile, plan_dispatch, read_profile
+from cosim.scenario.profile import Profile, check_profile, for_run, plan_dispatch, read_profile
 from cosim.scenario.rates import Rates, read_ramps, read_rates
 from cosim.scenario.rating_table import rating_notes, read_ratings
 from cosim.scenario.samples import read_samples
@@ -60,11 +60,12 @@ class SetupBuilder:
             notes += rating_notes(read_ratings(inputs.files[ratings.table], ratings.column, names), case.grid, ratings)
         listeners = tuple(dict.fromkeys([*settings.components, *self._components]))
         script = read_script(settings, Reader(case, names, substations, rates, settings.duration, listeners), document)
-        ramps = read_ramps(settings.ramps, case.grid, names, inputs, document)
+        ramps = read_ramps(settings.ramps, case.grid, names, inputs, document, notes)
         if (case, settings.load) not in self._loads:
             profile = read_profile(settings.load, case, inputs, document)
             self._loads[case, settings.load] = profile, plan_dispatch(case, profile)
         profile, plan = self._loads[case, settings.load]
+        profile = for_run(profile, settings)
         notes += check_profile(profile, settings, document)
         for path, plug_in in settings.plug_ins():
             if plug_in.file:

@@ -71,6 +71,62 @@ def test_a_current_is_converted_at_the_voltage_of_the_line(table, heading, cell,
     assert ratings["1-2#1"] == pytest.approx(math.sqrt(3) * 230 * 0.4)
 
 
+@pytest.mark.parametrize(
+    ("text", "column"),
+    [
+        *((f"branch,{heading}\n1-2#1,400", heading) for heading in ("Current A", "Nennstrom [A]", "limitamps")),
+        *((f"branch,{heading}\n1-2#1,400", None) for heading in ("Rating (A rms)", "Rating (A at 230 kV)")),
+        ("Ratings in A at 20 °C\nbranch,rating\n1-2#1,400", None),
+        ("# Unit: kA\nbranch,ampacity\n1-2#1,0.4", None),
+        ("branch,rating,UOM\n1-2#1,400,amps", None),
+        ("branch,rating,rating_unit,length,length_unit\n1-2#1,0.4,kA,12,km", None),
+        ("branch,Rating (A),unit\n1-2#1,400,North", None),
+    ],
+)
+def test_amperes_may_be_stated_in_other_ways(table, text, column):
+    assert rated(table(text), column=column)[0]["1-2#1"] == pytest.approx(159.3487)
+
+
+@pytest.mark.parametrize(
+    ("text", "note"),
+    [
+        ("Line ratings in kVA\nbranch,rating\n1-2#1,150000", "line 1: `Line ratings in kVA` is taken to give the unit"),
+        ("Ratings of the 2000 A busbars\nbranch,rating,state\n1-2#1,150,VA", "may bear on the unit"),
+        ("Ratings in kVA\nbranch,rating_mva\n1-2#1,150", "line 1: `Ratings in kVA` may bear on the unit"),
+        ("Line data in p.u.\nbranch,rating\n1-2#1,150", "may bear on the unit"),
+        ("Loads in kW\nbranch,rating\n1-2#1,150", "may bear on the unit"),
+        ("Ratings (A)\nbranch,rate_a\n1-2#1,150", "may bear on the unit"),
+        ("branch,rating\n1-2#1,150\n# 1-2#2,70", "line 3: this line looks like a row"),
+    ],
+)
+def test_what_else_a_table_of_ratings_says_is_warned_of(table, text, note):
+    ratings, notes = rated(table(text))
+    assert ratings == pytest.approx({"1-2#1": 150, "1-2#2": 100})
+    assert note in notes
+
+
+@pytest.mark.parametrize(
+    ("top", "column"),
+    [
+        *(
+            (f"branch,{heading}", heading)
+            for heading in ("Current limit", "Inom", "Rating x10", "Rating (A per phase)")
+        ),
+        ("Ratings in % of the nameplate\nbranch,rating", None),
+    ],
+)
+def test_a_rating_that_may_not_be_in_mva_is_refused(table, top, column):
+    with pytest.raises(InputError, match=r"line 1: .*unit"):
+        rated(table(f"{top}\n1-2#1,150"), column=column)
+
+
+def test_rates_and_ramps_warn_of_a_row_that_is_a_comment(table):
+    file = table("branch,per_year,repair_h\n1-2#1,1,5\n# 1-2#2,1,5")
+    assert "line 3: this line looks like a row" in "".join(load(two_lines(reliability={"branches": file})).notes)
+    file = table("unit,ramp_mw_per_min\n# G2,5\nG1,6")
+    assert "line 2: this line looks like a row" in "".join(load(two_lines(ramps={"table": file})).notes)
+
+
 def test_a_transformer_needs_its_rating_in_mva(table, net):
     with pytest.raises(InputError, match="line 2: B-C joins 110 kV and 20 kV"):
         rated(table("branch,Rating (A)\nB-C,200\n"), net)

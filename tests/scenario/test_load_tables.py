@@ -2,6 +2,7 @@
 
 import math
 import random
+import re
 from datetime import UTC, datetime, timedelta
 from itertools import cycle
 from zoneinfo import ZoneInfo
@@ -78,6 +79,10 @@ def test_times_are_read_in_any_spelling_under_any_heading(read, spelling, headin
     check(read(f"{heading},mw", [f"{time:{spelling}},{mw(time)}" for time in times(15)])[0], 15)
 
 
+def shuffled(rows):
+    return random.Random(1).sample(rows, len(rows))
+
+
 def period(time, minutes):
     return (time.hour * 60 + time.minute) // minutes + 1
 
@@ -119,7 +124,7 @@ def test_times_may_stand_in_several_columns_or_be_counted(read, header):
     check(read(f"{header};Demand", [f"{LAYOUTS[header](time)};{mw(time)}" for time in times(15)])[0], 15)
 
 
-@pytest.mark.parametrize("order", [lambda rows: rows[::-1], lambda rows: random.Random(1).sample(rows, len(rows))])
+@pytest.mark.parametrize("order", [lambda rows: rows[::-1], shuffled])
 @pytest.mark.parametrize("header", ["Date;Time", "Year;Month;Day;Period", "day;period", "hour", "Settlement date"])
 def test_the_times_give_the_order(read, order, header):
     check(read(f"{header};mw", order([f"{LAYOUTS[header](time)};{mw(time)}" for time in times(15)]))[0], 15)
@@ -243,6 +248,166 @@ def test_simbench(read, first):
     header = "time;H0-A_qload;H0-A_pload;G0-A_pload"
     check(read(header, rows, column="H0-A_pload", unit="factor")[0], 15, first, 130 / 200)
     check(read(header, rows, column="H0-A_pload", peak=1)[0], 15, first, 130 / 154.5)
+
+
+def german(value):
+    return f"{value:,.3f}".translate(str.maketrans(",.", ".,"))
+
+
+# The minutes of a step, the header, a row from its time and load, and load.column.
+EXPORTS = {
+    "aemo": (
+        30,
+        "REGION,SETTLEMENTDATE,TOTALDEMAND,RRP,PERIODTYPE",
+        lambda t, p: f"NSW1,{t + HOUR / 2:%Y/%m/%d %H:%M:%S},{p},-3.5,TRADE",
+    ),
+    "elia": (
+        15,
+        "Datetime;Resolution code;Total Load;Most recent forecast;Most recent P10;Day-ahead 6PM forecast",
+        lambda t, p: f"{t.isoformat()}+01:00;PT15M;{p};90;80;95",
+    ),
+    "smard": (
+        15,
+        "Datum von;Datum bis;Gesamt (Netzlast) [MWh] Originalauflösungen;Residuallast [MWh] Originalauflösungen",
+        lambda t, p: f"{t:%d.%m.%Y %H:%M};{t + HOUR / 4:%d.%m.%Y %H:%M};{german(p / 4)};-1.003,25",
+    ),
+    "smard with pumps": (
+        60,
+        "Datum von;Netzlast [MWh] Berechnete Auflösungen;Netzlast inkl. Pumpspeicher [MWh] Berechnete Auflösungen",
+        lambda t, p: f"{t:%d.%m.%Y %H:%M};{german(p)};{german(p + 9)}",
+        "Netzlast",
+    ),
+    "national grid": (
+        30,
+        "SETTLEMENT_DATE,SETTLEMENT_PERIOD,ND,FORECAST_ACTUAL_INDICATOR,TSD,ENGLAND_WALES_DEMAND,IFA_FLOW",
+        lambda t, p: f"{t.date()}T00:00:00,{period(t, 30)},{p},A,200,90,-4",
+        "ND",
+    ),
+    "ercot": (
+        60,
+        "OperDay,HourEnding,COAST,EAST,WEST,TOTAL,DSTFlag",
+        lambda t, p: f"{t:%m/%d/%Y},{t.hour + 1:02}:00,30,20,{p - 50},{p},N",
+    ),
+    "pjm": (
+        60,
+        "area,instantaneous_load,datetime_beginning_utc,datetime_beginning_ept",
+        lambda t, p: f"PJM RTO,{p},{us(t + 5 * HOUR)},{us(t)}",
+    ),
+    "entsoe": (
+        15,
+        "DateTime\tResolutionCode\tAreaCode\tAreaName\tTotalLoadValue\tUpdateTime",
+        lambda t, p: f"{t}.000\tPT15M\t10YBE----------2\tBE CTY\t{p}\t2024-03-07 10:01:02",
+    ),
+    "forecast and actual": (60, "time,Load forecast (MW),Actual (MW)", lambda t, p: f"{t},90,{p}"),
+    "minutes": (15, "mw,min", lambda t, p: f"{p},{(t - DAY) / HOUR * 60:g}"),
+    "seconds": (15, "mw,seconds", lambda t, p: f"{p},{(t - DAY).total_seconds():g}"),
+    "unix": (15, "mw,epoch", lambda t, p: f"{p},{t.replace(tzinfo=UTC).timestamp():.0f}"),
+    "serial": (15, "mw,serial", lambda t, p: f"{p},{(t - datetime(1899, 12, 30)) / HOUR / 24:.8f}"),
+    "digits": (15, "mw,key", lambda t, p: f"{p},{t:%Y%m%d%H%M}"),
+    "dotted": (15, "mw,Date,Time", lambda t, p: f"{p},{t:%F,%H.%M}"),
+    "dotted hours": (15, "mw,Date,Hour", lambda t, p: f"{p},{t:%F,%H.%M}"),
+    "dotted in one": (15, "mw,When", lambda t, p: f"{p},{t:%d %b %Y %H.%M}"),
+    "half of the day": (15, "mw,Date,Time,AM/PM", lambda t, p: f"{p},{t:%F,%I:%M,%p}"),
+    "blocks": (15, "mw,Date,Block", lambda t, p: f"{p},{t.date()},{period(t, 15)}"),
+    "numbered": (60, "mw,uur", lambda t, p: f"{p},{(t - DAY) // HOUR + 1}"),
+    "numpy": (60, "# hour,mw", lambda t, p: f"{(t - DAY) / HOUR:.18e},{p:.18e}"),
+}
+
+
+@pytest.mark.parametrize("order", [list, shuffled])
+@pytest.mark.parametrize("name", EXPORTS)
+def test_an_export_is_read_in_any_order_wherever_its_times_stand(read, name, order):
+    minutes, header, row, *column = EXPORTS[name]
+    check(read(header, order([row(time, mw(time)) for time in times(minutes)]), column=column)[0], minutes)
+
+
+def test_elias_row_for_each_day_has_its_unit_in_the_title(read):
+    header = ";".join(["Elia grid load in kW\ndd;mm;yyyy", *(f"{t:%H:%M}" for t in times(15)[1:96]), "24:00"])
+    days = times(15)[:96], times(15)[96:]
+    check(read(header, [";".join([f"{d[0]:%d;%m;%Y}", *(f"{mw(t) * 1000:.0f}" for t in d)]) for d in days])[0], 15)
+
+
+@pytest.mark.parametrize(
+    ("title", "size"),
+    [
+        *((title, 0.25) for title in ("Einheit;MWh", "# values in MWh", ";MWh", "MWh per quarter hour")),
+        *((title, 0.25) for title in ("Consumption (MWh), 2024", "All values are MWh", "Load in MWh for the north")),
+        ("Demand in kW, 110 kV", 1000),
+        ("Load in % of the peak", 100 / 130),
+        ("Load in MWh/h", 1),
+    ],
+)
+def test_a_title_may_give_the_unit(read, title, size):
+    profile, notes = read(f"{title}\ntime;Load", [f"{time};{mw(time) * size}" for time in times(15)])
+    check(profile, 15)
+    assert re.search("line 1: .* is taken to give the unit", notes) and "may bear" not in notes
+
+
+@pytest.mark.parametrize(
+    "top",
+    [
+        *(
+            "Load of the 500 kW feeder\ntime;Load",
+            "Load and prices in EUR/MWh\ntime;Load",
+            "Wind power in GW\ntime;Load",
+        ),
+        *("Load limit (kW);154000\ntime;Load", "Unit: MWh\ntime;Load (MW)"),
+    ],
+)
+def test_a_unit_of_something_else_is_only_warned_of(read, top):
+    profile, notes = read(top, [f"{time};{mw(time)}" for time in times(15)])
+    check(profile, 15)
+    assert re.search("line 1: .* may bear on the unit", notes)
+
+
+@pytest.mark.parametrize(
+    ("header", "rows", "note"),
+    [
+        ("Resolution: 15 min\nmw", ["100", "110"], "line 1: `Resolution: 15 min` is not read"),
+        ("mw,offset", ["100,0", "110,15", "120,30", "130,45"], "offset is not read"),
+        ("Times are hour ending\ntime,mw", ["00:00,100", "01:00,110"], "line 1: .* load.time_marks: end"),
+        ("Times in UTC\ntime,mw", ["00:00,100", "01:00,110"], "line 1: `Times in UTC` is not read"),
+        ("hour,mw", [f"{hour},100" for hour in range(30)], "when it repeats, its values come at other times"),
+        ("name,mw", ["low,60", "average,100", "high,130"], "line 3: the row `average` does not sum up"),
+        ("mw", ["100", "# 120", "# 125", "130"], r"line 3: this line looks like a row.*2 lines in all"),
+    ],
+)
+def test_what_may_tell_of_the_times_or_rows_is_warned_of(read, header, rows, note):
+    assert re.search(note, read(header, rows)[1])
+
+
+def test_an_unknown_count_without_dates_leaves_the_rows_in_their_order(read):
+    profile, notes = read("mw,hours_left", [f"{mw(time)},{47 - row}" for row, time in enumerate(times())])
+    check(profile)
+    assert "hours_left is not read" in notes
+
+
+def test_a_comment_in_prose_is_not_warned_of(read):
+    assert "load.csv" not in read("time,mw", hourly({7.5: "# checked on 5 March, by meter 2"}))[1]
+
+
+@pytest.mark.parametrize("header", ["Date;Time", "hour", "Year;Month;Day;Period", "Time (min)"])
+def test_a_closing_row_is_left_out_unless_the_run_ends_in_it(read, header):
+    rows = [f"{LAYOUTS[header](time)};{mw(time)}" for time in times(15)] + [f"{LAYOUTS[header](DAY + 48 * HOUR)};200"]
+    profile, notes = read(f"{header};mw", rows, duration="4d", peak=154.5 / 130)
+    assert demand(profile, 15, 96) == pytest.approx([mw(time) for time in times(15)] * 2)
+    assert "line 194: this row is the first instant after" in notes
+    profile, notes = read(f"{header};mw", rows, start="00:15", duration="48h")
+    assert demand(profile, 15, 49)[191:193] == pytest.approx([154.5, 200])
+    assert "left out" not in notes
+
+
+@pytest.mark.parametrize("last", [["Total,6072"], ["Total MWh,1518"], ["Max,153", "Min,100"]])
+def test_summaries_are_left_out_of_a_table_without_times(read, last):
+    profile, notes = read("name,mw", [f"north,{mw(time)}" for time in times()] + last)
+    assert demand(profile, 60, 96) == pytest.approx([mw(time) for time in times()] * 2)
+    assert "line 50: the row" in notes
+
+
+def test_steps_may_be_named_like_summaries(read):
+    assert demand(read("name,mw", ["min,60", "average,100", "peak,130"])[0], hours=4) == pytest.approx(
+        [60, 100, 130, 60]
+    )
 
 
 def test_the_doubled_hour_has_the_mean_of_its_two_values(read):
@@ -393,6 +558,17 @@ def test_a_long_gap_is_filled_only_on_request(read):
         ("mw", ["#DIV/0!", "120", "130"], {}, "line 2: .* not a number"),
         ("mw", ["", "120", "130"], {}, "line 2: this line is empty"),
         ("mw", ["100", '""', "120", "130"], {}, "line 3: this line is empty"),
+        ("time,mw", hourly({50: "2024-03-06 00:00,6072"}), {"peak": 1}, "line 50: this is the sum"),
+        ("date,mw", [f"{t.date()},{mw(t)}" for t in times()][::-1], {}, "line 26: the dates go back"),
+        ("mw,time,half", ["99,10:00,AM", "99,11:00,AM", "99,12:00,AM"], {}, "line 4: .* noon or midnight"),
+        ("time,Load (A)", hourly(), {}, "line 1: .* A is not a unit"),
+        ("time,Strom in A", hourly(), {}, "line 1: Strom in A is a current"),
+        ("time,Load x1000", hourly(), {}, "line 1: .* is not a unit"),
+        *(
+            (f"{title}\ntime,Load", hourly(), {}, "line 1: .* gives a unit in which Load cannot be read")
+            for title in ("Values in A", "Unit: MVAr", "Load in thousands of MW", "Energy in MWh per day")
+        ),
+        ("Load in kW\nUnit: MWh\ntime,Load", hourly(), {}, "line 2: .* give different units"),
         ("time,Load (hp)", hourly(), {}, "hp is not a unit"),
         ("time,Load (MVAr)", hourly(), {}, "MVAr is not a unit"),
         ("time,Load (kW)", hourly(), {"unit": "mw"}, "in kw, but load.unit is mw"),

@@ -17,6 +17,7 @@ WHOLE_GRID = {"factor": ("load_factor", "pu"), "percent": (), "mw": ("load_mw", 
 _LOAD = re.compile(r"load|demand|consum|verbrauch|last\b|\bcharge\b|carga|carico|\b(nd|tsd|indo|itsdo)\b")
 _NO_LOAD = re.compile(r"price|cost|temp|solar|wind|\bpv\b|generation|reactive|qload|residual|\bid\b|index|unnamed")
 _FORECAST = re.compile(r"forecast|ahead|\bda\b|predict|prognos|prévision")
+_ACTUAL = re.compile(r"\b(actuals?|measured|metered|observed|real|realised|realized|outturn|ist)\b")
 _ZONE = re.compile(r"\b(zone|area|region|bus|node|substation|feeder|country)s?(\b|id|name|code)")
 _LIKE_A_TOTAL = re.compile(r"total|sum|system|national|gesamt|ercot|pjm|iso\b|nyca|spp", re.IGNORECASE)
 _TOTALS = {"total", "sum", "all", "system", "rto", "pjm_rto"}
@@ -40,9 +41,14 @@ def load_columns(
     spelt = {place: " ".join(words(table.heading(place))) for place in layout.numbers}
     numbers = [place for place in layout.numbers if spelt[place] or "%" in table.heading(place)]
     left = [] if known else [place for place in numbers if not _NO_LOAD.search(spelt[place])]
+    measured = [place for place in left if not _FORECAST.search(spelt[place])]
+    if any(_LOAD.search(spelt[place]) or _ACTUAL.search(spelt[place]) for place in measured):
+        left = measured
     if (total := _total_column(table, left)) is not None:
         left = [total]
     left = [place for place in left if _LOAD.search(spelt[place])] or left
+    if any(_FORECAST.search(own) for own in spelt.values()):
+        left = [place for place in left if _ACTUAL.search(spelt[place])] or left
     left = [place for place in left if read_heading(table.heading(place), UNITS).unit] or left
     left = [place for place in left if not _FORECAST.search(spelt[place])] or left
     if len(left) != 1:
@@ -127,11 +133,12 @@ def _total_column(table: Table, places: list[int]) -> int | None:
 
 
 def _named(table: Table, name: str) -> list[int]:
-    """By the whole heading, or else by its first words."""
+    """By the whole heading, or by all before its brackets, or else by its first words."""
     headings, start = [header_word(heading) for heading in table.headings], header_word(name)
     whole = [place for place, own in enumerate(headings) if own == start and (start or table.heading(place) == name)]
     begun = [place for place, own in enumerate(headings) if own.startswith(f"{start}_")]
-    return whole or [place for place in begun if any(map(is_number, sample(table, place)))]
+    bare = [place for place in begun if header_word(re.split(r"[(\[]", table.heading(place))[0]) == start]
+    return whole or [place for place in bare or begun if any(map(is_number, sample(table, place)))]
 
 
 def _label_columns(table: Table, layout: Layout) -> list[int]:

@@ -1,18 +1,19 @@
-"""Where a load table's header is, which of its columns tell the time, and which of its rows are no steps."""
+"""Where a load table's header is, and which of its columns tell the time."""
 
 import re
 from collections import Counter
 from collections.abc import Collection
 from dataclasses import dataclass, replace
-from itertools import pairwise
+from itertools import islice, pairwise
 from typing import Any
 
 import numpy as np
 
 from cosim.files.decimals import readings
+from cosim.files.errors import InputError
 from cosim.files.table import Table, as_text, header_word, holds_units, is_blank
 from cosim.files.times import DAY_S, read_times
-from cosim.files.units import words
+from cosim.files.units import units_among, words
 from cosim.files.workbook import Sheet
 from cosim.grid.model import Floats
 
@@ -35,17 +36,13 @@ _COUNTERS = {
     "month": _set("month monat mm mo"),
     "week": _set("week woche"),
     "day": _set("d tag dd doy"),
-    "hour": _set("h he hb stunde heure hora ora hh hod hoy hourending hourofday"),
+    "hour": _set("h he hb stunde uur heure hora ora hh hod hoy hourending hourofday"),
     "minute": _set("min"),
     "second": _set("s"),
     "period": _set("period periode periodo interval sp slot step timestep isp mtu ptu quarter halfhour"),
 }
 _OF_THE_FILE = re.compile(r"publi|updat|creat|generated|issue|evaluat|modif|export|retriev")
-_SUMMARY = re.compile(
-    r"\W*(grand |daily |sub-?)?(?:(?P<sure>totals?|sum|summe|gesamt|average|avg|mean|mittel(wert)?|durchschnitt)"
-    r"|max|maximum|min|minimum|peak|median|std|count)\b",
-    re.IGNORECASE,
-)
+_HALF_OF_DAY = re.compile(r"[ap]\.?m\.?", re.IGNORECASE)
 _NUMBERED = re.compile(r"(?:h|he|hr|hour|hour ending|p|sp|period|q|t)?[ _]*(\d{1,4})(?:\.0|h)?", re.IGNORECASE)
 
 
@@ -58,6 +55,7 @@ class Layout:
     across: list[int]  # the steps of a day, where each row is one
     numbers: list[int]
     labels: list[int]
+    half_of_day: int | None  # with AM or PM
 
     @property
     def times(self) -> list[int]:
@@ -73,6 +71,14 @@ def sample(table: Table, place: int) -> list[Any]:
     rows = list(table.rows.values())
     cells = (row[place] for row in rows[:: len(rows) // _SAMPLE_ROWS | 1] if place < len(row))
     return [cell for cell in cells if not is_blank(cell)]
+
+
+def numbers_in(table: Table, place: int) -> Floats | None:
+    """A column's numbers, if it holds nothing else."""
+    try:
+        return replace(table, _problems=[]).numbers(place) if all(map(is_number, sample(table, place))) else None
+    except InputError:
+        return None
 
 
 def find_header(rows: Sheet, names: Collection[str]) -> int | None:
@@ -153,13 +159,52 @@ def read_layout(table: Table, areas: Collection[str]) -> Layout:
             counters[role] = place
         else:
             (numbers if numeric else labels).append(place)
-    for role, larger in (("minute", "hour"), ("second", "minute")):  # or else `Min` is the least load
-        if role in counters and larger not in counters and counters[role] > 0:
+    for role, larger in (("minute", "hour"), ("second", "minute")):
+        if role in counters and larger not in counters and not _counts_alone(table, counters, role):
             numbers.append(counters.pop(role))
-    across = _across(table, areas)
-    if any(role in counters for role in ("hour", "period")):
-        across = []
-    return Layout([place for place in stamps if place not in across], counters, across, numbers, labels)
+    across = [] if counters.keys() & {"hour", "period"} else _across(table, areas)
+    if not across and "hour" not in counters:
+        found = [place for place in numbers if table.heading(place) not in areas and _are_stamps(table, place)]
+        stamps, numbers = stamps + found, [place for place in numbers if place not in found]
+    halves = (place for place in labels if _are_halves_of_day(sample(table, place)))
+    stamps = [place for place in stamps if place not in across]
+    return Layout(stamps, counters, across, numbers, labels, next(halves, None))
+
+
+def _are_halves_of_day(cells: list[Any]) -> bool:
+    return bool(cells) and all(_HALF_OF_DAY.fullmatch(as_text(cell)) for cell in cells)
+
+
+def _top(table: Table) -> Table:
+    """The first rows, without the last of all, which may be a total."""
+    return replace(table, rows=dict(islice(table.rows.items(), min(_SAMPLE_ROWS, max(len(table.rows) - 1, 3)))))
+
+
+def _counts_alone(table: Table, counters: dict[str, int], role: str) -> bool:
+    """Whether minutes or seconds tell the time without a column of hours. They may also be each row's length."""
+    place = counters[role]
+    if place == 0 or (count := numbers_in(_top(table), place)) is None:
+        return place == 0 or header_word(table.heading(place)) not in ("min", "s")
+    values = np.unique(count)
+    if len(values) == 1 or ("period" in counters and values[-1] <= 60 and len(values) < len(count)):
+        return False
+    # `Min` may be the least load.
+    return header_word(table.heading(place)) not in ("min", "s") or bool(values[0] <= np.diff(values).min())
+
+
+def _are_stamps(table: Table, place: int) -> bool:
+    """Whether numbers under an unknown heading are times, such as Unix time: unlike a load, they go on evenly."""
+    heading = table.heading(place)
+    if place in table.places.values() or units_among(heading) or _OF_THE_FILE.search(heading.casefold()):
+        return False
+    times = read_times(_top(table).cells(place), serials=True)
+    if np.isnan(times.day).mean() > 0.1:
+        return False
+    at_s = times.day * DAY_S + np.nan_to_num(times.clock_s)
+    steps_s = np.diff(np.unique(at_s[~np.isnan(at_s)]))
+    if len(steps_s) < 2 or not 1 < (step_s := np.median(steps_s)) < DAY_S:  # or else they may number the rows
+        return False
+    return bool(np.isclose(steps_s, step_s, rtol=0.02).mean() > 0.8)
 
 
 def _across(table: Table, areas: Collection[str]) -> list[int]:
@@ -170,35 +215,3 @@ def _across(table: Table, areas: Collection[str]) -> list[int]:
     first, are_areas = min(numbered.values(), default=0), all(headings[place] in areas for place in numbered)
     counts_up = first <= 1 and sorted(numbered.values()) == list(range(first, first + len(numbered)))
     return list(numbered) if counts_up and len(numbered) >= 23 and not are_areas else []
-
-
-def without_summaries(table: Table, layout: Layout, loads: list[int], notes: list[str]) -> Table:
-    """Leaves out totals and averages, and remarks that have neither a time nor a load."""
-    lines, doubtful = list(table.rows), set[int]()
-    for place in layout.times:
-        cells = zip(lines, table.cells(place), strict=True)
-        doubtful |= {line for line, cell in cells if cell is None or (type(cell) is str and not cell[:1].isdigit())}
-    dropped = []
-    for line in sorted(doubtful.union(lines[-10:])):
-        row = dict(enumerate(table.rows[line]))
-        times, labels = ([as_text(row.get(place)) for place in own] for own in (layout.times, layout.labels))
-        is_summary = any(map(_SUMMARY.match, times))
-        if not any(times):  # `peak` may well be the name of a step
-            said = (_SUMMARY.match(as_text(row.get(place))) for place in row if place not in loads)
-            is_summary = any(own and (times or own["sure"]) for own in said)
-        is_remark = any(times + labels) and not any(as_text(row.get(place)) for place in loads)
-        if is_summary or (is_remark and times and not any(map(is_number, times)) and not _any_time(times)):
-            dropped.append(line)
-    if not dropped:
-        return table
-    if len(dropped) == len(lines):
-        raise table.refusal("the table has no rows but summaries. Give a row for each step.")
-    first = next(filter(None, map(as_text, table.rows[dropped[0]])))[:40]
-    more = f", and so are {len(dropped) - 1} more such rows" if len(dropped) > 1 else ""
-    notes.append(table.note(f"the row `{first}` is no step of the load. It is left out{more}.", dropped[0]))
-    kept = {line: table.rows[line] for line in sorted(table.rows.keys() - set(dropped))}
-    return replace(table, rows=kept, skipped_lines=table.skipped_lines.union(dropped))
-
-
-def _any_time(texts: list[str]) -> bool:
-    return bool(read_times(texts).readable.any())

@@ -2,13 +2,15 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 
 from cosim.files.inputs import InputFile
 from cosim.files.table import Table, as_text, header_word, read_table
+from cosim.files.times import DAY_S
+from cosim.files.values import format_duration
 from cosim.grid.model import Floats, Ints
 from cosim.scenario.keys.horizon import LoadKeys
 from cosim.scenario.load_table.columns import (
@@ -19,11 +21,13 @@ from cosim.scenario.load_table.columns import (
     total_among,
     zone_column,
 )
-from cosim.scenario.load_table.layout import Layout, find_header, is_about_time, read_layout, sample, without_summaries
+from cosim.scenario.load_table.layout import Layout, find_header, is_about_time, read_layout, sample
 from cosim.scenario.load_table.series import Series
 from cosim.scenario.load_table.steps import read_starts
+from cosim.scenario.load_table.summaries import without_summaries
 from cosim.scenario.load_table.timing import Marks, read_marks
-from cosim.scenario.load_table.units import MW, MWH, UNITS, WHOLE, load_unit
+from cosim.scenario.load_table.units import MW, MWH, UNITS, WHOLE, load_units
+from cosim.scenario.load_table.unread import unread_notes, with_count
 
 _TIME = {"time": ("timestamp", "datetime", "date_time"), "period": ("hour",), "day": ()}
 
@@ -37,6 +41,7 @@ class Loads:
     by_area: bool
     unit: str  # mw, factor or percent
     has_days: bool
+    closing_line: int | None = None  # of the last step, if that is the first instant after whole days
 
 
 def read_loads(file: InputFile, keys: LoadKeys, areas: Sequence[str], notes: list[str]) -> Loads:
@@ -52,6 +57,7 @@ def read_loads(file: InputFile, keys: LoadKeys, areas: Sequence[str], notes: lis
         units=dict.fromkeys(by_name, UNITS),
         find_header=partial(find_header, names=names),
     )
+    notes += table.comment_notes()
     layout = read_layout(table, areas)
     table, chosen = choose_rows(table, layout, keys.column)
     if layout.across and chosen:
@@ -59,10 +65,15 @@ def read_loads(file: InputFile, keys: LoadKeys, areas: Sequence[str], notes: lis
     columns = layout.across or load_columns(table, layout, chosen, areas, notes)
     table = without_summaries(table, layout, columns, notes)
     marks = read_marks(table, layout, notes)
-    unit, values = _values(table, columns, keys, marks, notes)
-    if marks.day is None and marks.clock_s is None and marks.number is None:
-        _check_rows_in_order(table, layout, values, keys, notes)
-    labels, zones = _zones(table, zone_column(table, layout, columns, keys.column), marks)
+    zone = zone_column(table, layout, columns, keys.column)
+    marks = with_count(table, layout, marks, {*columns, zone}, notes)
+    notes += unread_notes(table, layout, marks, {*columns, zone}, keys)
+    unit, values = _values(table, layout, columns, keys, marks, notes)
+    has_times = not (marks.day is None and marks.clock_s is None and marks.number is None)
+    _check_last_row(table, values, fewest=24 if has_times else 4)
+    if not has_times:
+        _check_rows_in_order(table, layout, keys, notes)
+    labels, zones = _zones(table, zone, marks)
     values = values.reshape(len(marks.line), -1)
     starts = read_starts(table, marks, zones, ~np.isnan(values.sum(axis=1)), keys, notes)
     series = Series(table, marks, starts, keys.max_gap, unit in MWH)
@@ -74,12 +85,32 @@ def read_loads(file: InputFile, keys: LoadKeys, areas: Sequence[str], notes: lis
         even, by_area = even[:, [labels.index(area) for area in areas], 0], True
     else:
         even = _whole_of(table, labels, even, unit, keys.column, notes)
-    return Loads(table, starts.step_s, first_s % 86400, even, by_area, unit if unit in WHOLE else "mw", starts.has_days)
+    loads = Loads(
+        table, starts.step_s, first_s % DAY_S, even, by_area, unit if unit in WHOLE else "mw", starts.has_days
+    )
+    last_row = np.abs(starts.at_s - (first_s + (len(even) - 1) * starts.step_s)).argmin()
+    return _beyond_whole_days(loads, int(marks.line[last_row]), notes) if has_times else loads
 
 
-def _values(table: Table, columns: list[int], keys: LoadKeys, marks: Marks, notes: list[str]) -> tuple[str, Floats]:
+def _beyond_whole_days(loads: Loads, last_line: int, notes: list[str]) -> Loads:
+    """What a table has beyond whole days would shift the later ones when it repeats."""
+    span_s = len(loads.values) * loads.step_s
+    over_s = round(span_s, 3) % DAY_S
+    if span_s < DAY_S or not over_s or loads.step_s >= DAY_S:
+        return loads
+    if np.isclose(over_s, loads.step_s):  # with days, it is filled up to whole ones
+        return replace(loads, has_days=True) if loads.first_s else replace(loads, closing_line=last_line)
+    if not loads.has_days:
+        fault = f"it lasts {format_duration(span_s)}, so when it repeats, its values come at other times of day"
+        notes.append(loads.table.note(f"{fault}. If a run lasts longer, give whole days."))
+    return loads
+
+
+def _values(
+    table: Table, layout: Layout, columns: list[int], keys: LoadKeys, marks: Marks, notes: list[str]
+) -> tuple[str, Floats]:
     """By row and column, with power in MW and energy in MWh."""
-    units = [load_unit(table, place, keys.unit, notes) for place in columns]
+    units = load_units(table, layout, columns, keys.unit, notes)
     kinds = {"mw" if unit in MW else "mwh" if unit in MWH else unit for unit in units}
     if len(kinds) > 1:
         raise table.refusal(f"its columns are in {' and '.join(sorted(kinds))}. Give all in one kind of unit.")
@@ -129,7 +160,13 @@ def _whole_of(
     return np.asarray(by_zone.sum(axis=1))
 
 
-def _check_rows_in_order(table: Table, layout: Layout, values: Floats, keys: LoadKeys, notes: list[str]) -> None:
+def _check_last_row(table: Table, values: Floats, fewest: int) -> None:
+    total = np.nansum(values, axis=1)
+    if len(total) > fewest and total[-1] > 2 * total[:-1].max() and np.isclose(total[-1], total[:-1].sum(), rtol=1e-3):
+        raise table.refusal("this is the sum of the rows above. Remove it.", max(table.rows))
+
+
+def _check_rows_in_order(table: Table, layout: Layout, keys: LoadKeys, notes: list[str]) -> None:
     """Without times, only a row's place says when it is, so nothing may be amiss with the rows."""
     lines = np.fromiter(table.rows, np.intp)
     for place in layout.labels:
@@ -148,9 +185,6 @@ def _check_rows_in_order(table: Table, layout: Layout, values: Floats, keys: Loa
         notes.append(table.note("this line counts as no step.", table.header_line + 1))
     if table.header_line > 1 and not table.places:
         notes.append(table.note("this line is taken as the header, and all above it as a title.", table.header_line))
-    total = values.sum(axis=1)
-    if len(total) > 4 and total[-1] > 2 * total[:-1].max() and np.isclose(total[-1], total[:-1].sum(), rtol=1e-3):
-        raise table.refusal("this is the sum of the rows above. Remove it, or add a column of times.", lines[-1])
     empty = sorted(set(range(table.header_line + 1, lines[-1])) - table.rows.keys() - table.skipped_lines)
     if empty:
         blocks = set(np.diff(np.searchsorted(lines, [0, *empty, lines[-1] + 1])).tolist()) - {0}

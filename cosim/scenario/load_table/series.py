@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from datetime import date
 
 import numpy as np
 
@@ -21,6 +22,7 @@ _NOTES = {
     "back": "the clocks go back here. A run's days all have 24 hours, so the doubled hour has the mean of the two",
     "again": "this row repeats an earlier one, and is left out",
     "gap": "there is no load for a time here, no longer than load.max_gap, so it is interpolated",
+    "apart": "whole days are missing before this row. They are skipped: the days that are given follow one another",
     "edge": "the load is not complete before its first full step or after its last, and these rows are left out",
 }
 
@@ -45,6 +47,7 @@ class Series:
         self._refuse(np.flatnonzero(np.abs(exact - slot) > 1e-3), f"{apart}. Give a row for each step, and no other.")
         if not all(known[own].any() for own in zones):
             raise self.table.refusal("the column of the load is empty. Name another in load.column.")
+        slot = self._days_joined(slot, known | self._is_blank_row(known))
         parts = [self._filled(slot, values, own[known[own]], own[~known[own]]) for own in zones]
         begin, end = max(first for first, _ in parts), min(first + len(part) for first, part in parts)
         if begin >= end:
@@ -56,6 +59,34 @@ class Series:
         for what, lines in self._done.items():
             more = f" ({len(lines):,} lines in all)" if len(lines) > 1 else ""
             yield self.table.note(f"{_NOTES[what]}{more}.", min(lines))
+
+    def _days_joined(self, slot: Ints, is_step: Bools) -> Ints:
+        """Typical days or weeks follow one another, and so do the days of a year that goes without 29 February."""
+        step_s, at_s = self.starts.step_s, self.starts.at_s
+        if not self.starts.has_days or step_s >= DAY_S or DAY_S % step_s:
+            return slot
+        days = np.unique(at_s[is_step] // DAY_S)
+        missing = np.diff(days) - 1
+        is_break = missing * DAY_S > self.max_gap_s
+        if missing.sum() <= len(days):  # so few are a gap in one series
+            is_break &= (missing == 1) & np.array([self._is_leap_day(day + 1) for day in days[:-1]], bool)
+        if not is_break.any():
+            return slot
+        part = np.searchsorted(days[1:][is_break], at_s // DAY_S, side="right")
+        rows = np.flatnonzero(is_step)
+        parts = np.split(rows[np.argsort(part[rows], kind="stable")], np.bincount(part[rows]).cumsum()[:-1])
+        if any(at_s[own].min() % DAY_S >= step_s or (np.ptp(at_s[own]) + step_s) % DAY_S for own in parts):
+            return slot
+        runs_forward = all(at_s[own[0]] == at_s[own].min() for own in parts)
+        shifts, end = np.zeros(len(parts), np.intp), slot[rows].min()
+        for number, own in enumerate(sorted(parts, key=lambda own: own[0]) if runs_forward else parts):
+            shifts[part[own[0]]] = end - slot[own].min()
+            end += np.ptp(slot[own]) + 1
+            self._note("apart", own[: min(number, 1)])
+        return np.asarray(slot + shifts[part])
+
+    def _is_leap_day(self, day: float) -> bool:
+        return self.marks.is_dated and f"{date.fromordinal(int(day)):%m-%d}" == "02-29"
 
     def _is_blank_row(self, known: Bools) -> Bools:
         """A row for each day has an empty column for the 25th hour, which is no step."""

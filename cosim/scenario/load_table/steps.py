@@ -128,6 +128,10 @@ def _from_days(
         return (_usual_step(day * DAY_S) or keys.step or DAY_S), np.zeros(len(day))
     step_s = _length_of_period(table, marks, day, rank, keys, notes)
     for own in zones:
+        if (back := np.diff(day[own]) < 0).any():
+            fault = "the dates go back here, and nothing says which way the rows of a day run"
+            remedy = "Add a column with the time of day, or put the rows in the order of time."
+            raise table.refusal(f"{fault}. {remedy}", marks.line[own[back.argmax() + 1]])
         days, first, counts = np.unique(day[own], return_index=True, return_counts=True)
         for one, row, count in list(zip(days.tolist(), first, counts, strict=True))[:-1]:
             if count * step_s < DAY_S - 3600 * clocks_go_forward(int(one)):

@@ -11,7 +11,15 @@ from cosim.files.table import Table, as_text
 from cosim.files.times import DAY_S, Times, read_times
 from cosim.files.units import words
 from cosim.grid.model import Floats, Ints
-from cosim.scenario.load_table.layout import BEGINNING, ENDING, Layout, across_headings, counter_named
+from cosim.scenario.load_table.layout import (
+    BEGINNING,
+    ENDING,
+    Layout,
+    across_headings,
+    is_about_time,
+    is_number,
+    sample,
+)
 
 _EXAMPLE = "Write it like 2024-03-04 14:30, or remove the row."
 
@@ -40,7 +48,24 @@ def read_marks(table: Table, layout: Layout, notes: list[str]) -> Marks:
         marks = _from_day_counter(table, counters, marks)
     if layout.across:
         return _for_each_column(table, layout.across, marks)
-    return _from_counters(table, counters, marks) if marks.clock_s is None else marks
+    marks = _from_counters(table, counters, marks) if marks.clock_s is None else marks
+    return marks if layout.half_of_day is None else _with_half_of_day(table, layout.half_of_day, marks)
+
+
+def _with_half_of_day(table: Table, place: int, marks: Marks) -> Marks:
+    """A clock of 12 hours, with AM or PM in a column of its own."""
+    clock_s = marks.clock_s if marks.number is None else marks.number * 3600
+    if clock_s is None or clock_s.max() >= 13 * 3600:
+        return marks
+    half = np.array([as_text(cell)[:1].casefold() for cell in table.cells(place)])
+    _refuse(table, place, ~np.isin(half, ["a", "p"]))
+    hour = clock_s // 3600
+    if (twelve := (hour[:-1] == 11) & (hour[1:] == 12) & (half[:-1] == half[1:])).any():
+        fault = "12 follows 11 in the same half of the day, so it could be noon or midnight"
+        raise table.refusal(f"{fault}. Write the times from 00:00 to 24:00.", marks.line[twelve.argmax() + 1])
+    clock_s = clock_s % (DAY_S / 2) + (half == "p") * DAY_S / 2
+    ends = marks.ends if marks.end_s is not None else _says_ends(marks.heading)
+    return replace(marks, clock_s=clock_s, number=None, counts_hours=False, ends=ends)
 
 
 def _from_stamps(table: Table, layout: Layout, marks: Marks, notes: list[str]) -> Marks:
@@ -73,7 +98,8 @@ def _from_stamps(table: Table, layout: Layout, marks: Marks, notes: list[str]) -
 
 
 def _has_serials(table: Table, place: int) -> bool:
-    return counter_named(table.heading(place)) == "time"
+    cells = sample(table, place)
+    return is_about_time(table.heading(place)) or sum(map(is_number, cells)) > len(cells) / 2
 
 
 def _is_utc(table: Table, place: int, times: Times) -> bool:
@@ -163,6 +189,8 @@ def _from_counters(table: Table, counters: dict[str, int], marks: Marks) -> Mark
         return replace(marks, clock_s=count * (60 if role == "minute" else 1))
     if role == "time" and marks.day is not None and _are_hours_and_minutes(count):
         return replace(marks, clock_s=count // 100 * 3600 + count % 100 * 60)
+    if role == "time" and (clock_s := _dotted_clock(count)) is not None:
+        return replace(marks, clock_s=clock_s)
     return replace(marks, number=count)
 
 
@@ -180,12 +208,16 @@ def _from_hours(table: Table, counters: dict[str, int], marks: Marks) -> Marks:
         hour = table.numbers(place)
     if marks.day is not None and _are_hours_and_minutes(hour):
         return replace(marks, clock_s=hour // 100 * 3600 + hour % 100 * 60)
+    if (clock_s := _dotted_clock(hour)) is not None:
+        return replace(marks, clock_s=clock_s)
     if marks.day is not None and hour.max() > 25:  # counted through the days, or periods of another length
         return replace(marks, number=hour)
     from_one = marks.ends or (hour.min() == 1 and (marks.ends is None or hour.max() >= 24))
     if "minute" in counters:
         minute = table.numbers(counters["minute"])
         second = table.numbers(counters["second"]) if "second" in counters else 0
+        if minute.max() > 60:  # counted through the hours
+            return replace(marks, clock_s=minute * 60 + second, ends=_says_ends(table.heading(counters["minute"])))
         from_one = minute[hour == 24].any() or (marks.ends and minute.any())  # or else 1 and 0 are 01:00
         return replace(marks, clock_s=(hour - bool(from_one)) * 3600 + minute * 60 + second, ends=None)
     if "period" in counters and len(np.unique(part := table.numbers(counters["period"]))) > 1:
@@ -196,6 +228,16 @@ def _from_hours(table: Table, counters: dict[str, int], marks: Marks) -> Marks:
             return replace(marks, number=part, ends=None)
     ends = True if from_one and marks.ends is None and (hour == 2).any() else marks.ends
     return replace(marks, clock_s=hour * 3600, counts_hours=True, ends=ends)
+
+
+def _dotted_clock(count: Floats) -> Floats | None:
+    """14.30 is half past two where the times then go on more evenly than as decimal hours."""
+    digits = (count * 100).round()
+    if count.max() > 24 or not np.allclose(digits, count * 100) or not _are_hours_and_minutes(digits):
+        return None
+    minutes = digits // 100 * 60 + digits % 100
+    as_clock, as_decimal = (np.unique(np.diff(np.unique(own)), return_counts=True)[1] for own in (minutes, digits))
+    return minutes * 60 if as_clock.max(initial=0) > as_decimal.max(initial=0) else None
 
 
 def _are_hours_and_minutes(count: Floats) -> bool:
