@@ -299,6 +299,8 @@ EXPORTS = {
         lambda t, p: f"{t}.000\tPT15M\t10YBE----------2\tBE CTY\t{p}\t2024-03-07 10:01:02",
     ),
     "forecast and actual": (60, "time,Load forecast (MW),Actual (MW)", lambda t, p: f"{t},90,{p}"),
+    "titled": (60, "Report\nRegion,Date,Hour,Consumption", lambda t, p: f"North,{t.date()},{t.hour + 1},{p}"),
+    "titled with a unit": (60, "Report\nRegion,Time,kW", lambda t, p: f"North,{t},{p * 1000}"),
     "minutes": (15, "mw,min", lambda t, p: f"{p},{(t - DAY) / HOUR * 60:g}"),
     "seconds": (15, "mw,seconds", lambda t, p: f"{p},{(t - DAY).total_seconds():g}"),
     "unix": (15, "mw,epoch", lambda t, p: f"{p},{t.replace(tzinfo=UTC).timestamp():.0f}"),

@@ -102,8 +102,12 @@ def find_header(rows: Sheet, names: Collection[str]) -> int | None:
 
 
 def _continues_header(row: tuple[Any, ...], names: Collection[str]) -> bool:
-    first = as_text(row[0])
-    return holds_units(row) and (first[:1] in "([" or not (header_word(first) in names or counter_named(first)))
+    """`Region,Date,Hour,MW` holds units too, but is a header of its own."""
+    cells = list(map(as_text, row))
+    if not holds_units(row) or cells[0][:1] in "([" or is_blank(cells[0]):
+        return holds_units(row)
+    names_time = any(len(cell) > 3 and cell[0] not in "([" and counter_named(cell) for cell in cells)
+    return not (header_word(cells[0]) in names or counter_named(cells[0]) or names_time)
 
 
 def _values(cells: list[Any]) -> list[Any]:
