@@ -1,217 +1,16 @@
-"""Warnings of keys that are set and can have no effect, and of variants that can differ in nothing."""
+"""Warnings of keys that are set and can have no effect."""
 
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from functools import cache
-from typing import Any, get_args
 
-from pydantic import BaseModel
-
-from cosim.files.tree import fold
-from cosim.hra.alarm_handling import interface_level, time_of_day_level
-from cosim.kernel.naming import PlugIn
-from cosim.scenario.keys.operator import Part
 from cosim.scenario.keys.top import Settings
-
-_ATTENDING = ("cream", "intent", "procedure", "perfect")
-_BUILT_IN = (*_ATTENDING, "none")
-_FAULTS_OF_DATA = {"rtu_failure", "link_loss", "mtu_failure"}
-
-
-def _cognitions(s: Settings) -> list[PlugIn]:
-    return [member.cognition or s.operator.cognition for member in s.operator.crew]
-
-
-def _is_among(cognition: PlugIn, *names: str) -> bool:
-    """Whether it is one of these, or a user's, which may read anything."""
-    return fold(cognition.use) in names or fold(cognition.use) not in _BUILT_IN
-
-
-def _uses(s: Settings, *names: str) -> bool:
-    return any(_is_among(own, *names) for own in _cognitions(s))
-
-
-def _attended(s: Settings) -> bool:
-    return _uses(s, *_ATTENDING)
-
-
-def _is_commanded(s: Settings) -> bool:
-    return _attended(s) or bool(s.agents or s.components)
-
-
-def _errs(s: Settings) -> bool:
-    """An advisor and a handover can make any operator err but the perfect one."""
-    return _uses(s, "cream", "intent", "procedure")
-
-
-def _has_users_parts(s: Settings) -> bool:
-    return bool(s.agents) or any(
-        fold(own.use) != part or part not in get_args(Part) for part, own in s.operator.human.items()
-    )
-
-
-def _reads_cpcs(s: Settings) -> bool:
-    return _uses(s, "cream", "procedure") or _has_users_parts(s)
-
-
-def _reads_hours(s: Settings) -> bool:
-    classes = s.advisor.classes.values() if s.advisor else ()
-    inputs = [set(own.inputs) for own in s.operator.fuzzy.values()] + [{*c.at_least, *c.below} for c in classes]
-    by_layer = "physical" in s.operator.human or _has_users_parts(s)
-    return by_layer or _uses(s, "intent") or any("hours_on_shift" in own for own in inputs)
-
-
-def _counts_cpcs(cognition: PlugIn) -> bool:
-    return fold(cognition.use) != "cream" or fold(_value(cognition, "model")) in ("basic", "regression")
-
-
-def _can_go_stale(s: Settings) -> bool:
-    faults = {*(event.fault for event in s.events), *s.reliability.faults}
-    return bool(faults & _FAULTS_OF_DATA or s.scada.battery or s.agents or s.components)
-
-
-def _pins_interface(s: Settings) -> bool:
-    return s.operator.cpcs.interface != interface_level(0) or _can_go_stale(s) or _has_users_parts(s)
-
-
-def _pins_time_of_day(s: Settings) -> bool:
-    if isinstance(s.start, str) or _has_users_parts(s):
-        return True
-    hours = [(s.start + min(s.duration - 1e-3, 3600 * hour)) / 3600 % 24 for hour in range(25)]
-    return {time_of_day_level(hour) for hour in hours} != {s.operator.cpcs.time_of_day}
-
-
-def _has_rates(s: Settings, what: str) -> bool:
-    hit = any(what in event.storm.hits for event in s.events if event.storm)
-    return bool(getattr(s.reliability, "faults" if what == "scada" else what) and (s.reliability.background or hit))
-
-
-def _gives_rates(s: Settings) -> bool:
-    return bool(s.reliability.branches or s.reliability.units or s.reliability.faults)
-
-
-def _uses_rates(s: Settings) -> bool:
-    return (
-        s.reliability.background
-        or bool(s.components)
-        or any(e.storm or (e.outage and e.outage.weighted) for e in s.events)
-    )
-
-
-def _is_redispatched(s: Settings) -> bool:
-    return bool(
-        s.load.profile or s.restoration.enabled or any(_has_rates(s, w) for w in ("branches", "units", "scada"))
-    )
-
-
-def _factor_acts(s: Settings, given: str) -> bool:
-    return s.advisor is None or any(getattr(own, given) is None for own in s.advisor.classes.values())
-
-
-# A section, some of its keys, what they need, and whether a variant has it. The first need that is not met is named.
-_NEEDS: list[tuple[str, str, str, Callable[[Settings], object]]] = [
-    (
-        "grid.ratings",
-        "margin min_mva only_missing",
-        "a source to derive ratings from",
-        lambda s: s.grid.ratings.source in ("base_flow", "n_minus_1"),
-    ),
-    ("grid.ratings", "column", "a table", lambda s: s.grid.ratings.table),
-    (
-        "grid.ratings",
-        "scale min_margin",
-        "ratings",
-        lambda s: s.grid.ratings.source != "unlimited" or s.grid.ratings.table,
-    ),
-    ("grid", "max_loading_percent", "dispatch: opf", lambda s: s.grid.dispatch == "opf"),
-    ("grid", "reactive_limits min_voltage_pu shedding_step loading", "AC flow", lambda s: s.grid.flow == "ac"),
-    ("protection", "overload_delay instant_percent", "definite_time", lambda s: s.protection.model == "definite_time"),
-    ("protection", "time_at_150_percent", "overload_integral", lambda s: s.protection.model == "overload_integral"),
-    ("operator", "response_time human supervisor shifts", "an operator", _attended),
-    ("operator", "gate error_delay error_recovery", "an operator who can err", _errs),
-    (
-        "operator",
-        "cognition",
-        "a member of the crew who lacks their own",
-        lambda s: not all(m.cognition for m in s.operator.crew),
-    ),
-    ("operator", "cpcs own_cpcs scores fuzzy", "a cognition that uses CPCs", _reads_cpcs),
-    ("operator", "gate", "a cognition other than intent or procedure", lambda s: _uses(s, "cream")),
-    ("operator", "supervisor", "a cognition other than procedure", lambda s: _uses(s, "cream", "intent", "perfect")),
-    ("operator", "error_delay", "gate: per_step", lambda s: s.operator.gate == "per_step" or _uses(s, "intent")),
-    ("operator", "error_recovery_time", "error_recovery", lambda s: s.operator.error_recovery != "none"),
-    (
-        "operator",
-        "error_recovery error_recovery_time",
-        "a duration longer than error_recovery_time",
-        lambda s: s.duration >= s.operator.error_recovery_time.quantile(1e-9),
-    ),
-    (
-        "operator.supervisor",
-        "failure_probability",
-        "a dependence less than complete",
-        lambda s: _value(s, "operator.supervisor.dependence") != "complete",
-    ),
-    ("operator", "self_check_dependence", "self_check", lambda s: s.operator.error_recovery == "self_check"),
-    ("operator", "hours_on_shift", "shifts: false, since shifts set it", lambda s: not s.operator.shifts),
-    ("operator", "hours_on_shift", "something that reads it, such as human: [physical]", _reads_hours),
-    ("operator.cognition", "dependence", "model: basic or regression", lambda s: _counts_cpcs(s.operator.cognition)),
-    ("operator.cpcs", "interface", "a fault that makes data stale: it is supportive already", _pins_interface),
-    ("operator.cpcs", "time_of_day", "a run at another time: the clock gives that level already", _pins_time_of_day),
-    ("scada", "scan_period latency message_loss", "an operator, except on the alarms that nobody heeds", _is_commanded),
-    ("ramps", "percent_per_min table", "an operator", lambda s: _is_commanded(s) or _is_redispatched(s)),
-    (
-        "advisor",
-        "classes prompted_factor unprompted_factor",
-        "an operator who can err",
-        lambda s: _errs(s) or _has_users_parts(s),
-    ),
-    (
-        "advisor",
-        "prompted_factor",
-        "a class that lacks human_fails_if_machine_succeeds",
-        lambda s: _factor_acts(s, "human_fails_if_machine_succeeds"),
-    ),
-    (
-        "advisor",
-        "unprompted_factor",
-        "a class that lacks human_fails_if_machine_fails",
-        lambda s: _factor_acts(s, "human_fails_if_machine_fails"),
-    ),
-    ("agents", "advisor", "an advisor section", lambda s: s.advisor),
-    (
-        "load",
-        "unit step column time_marks max_gap",
-        "a table as the profile",
-        lambda s: s.load.profile not in (None, "rts"),
-    ),
-    ("load", "peak", "a profile", lambda s: s.load.profile),
-    ("load", "start_day", "a profile and a fixed start", lambda s: s.load.profile and s.start != "random"),
-    ("load", "redispatch_delay", "a profile, failure rates or restoration", _is_redispatched),
-    ("reliability", "branches units faults", "background: true, a storm or a weighted outage", _uses_rates),
-    ("reliability", "background steady_start", "rates under branches, units or faults", _gives_rates),
-    ("reliability", "steady_start", "background: true", lambda s: s.reliability.background),
-    (
-        "restoration",
-        "task_time retry_after step_percent reclose_delay travel_time restart_time black_start_time",
-        "enabled: true",
-        lambda s: s.restoration.enabled,
-    ),
-    ("restoration", "task_time retry_after step_percent reclose_delay travel_time", "an operator", _attended),
-    ("sampling", "error_boost", "an operator who can err", _errs),
-    (
-        "sampling",
-        "fault_boost",
-        "rates of faults, or hidden failures",
-        lambda s: _has_rates(s, "scada") or s.protection.hidden_failure_probability,
-    ),
-    ("sampling", "outage_boost", "failure rates", lambda s: _has_rates(s, "branches") or _has_rates(s, "units")),
-]
+from cosim.scenario.needs import gives_rates, unmet_needs, value_at
 
 
 def idle_keys(variants: Iterable[Settings]) -> Iterator[str]:
     """A key that acts in any variant is meant for that one."""
     variants = list(variants)
-    idle = [_idle(settings) for settings in variants]
+    idle = [unmet_needs(settings) for settings in variants]
     yield from _in_vain(variants, idle)
 
 
@@ -234,94 +33,14 @@ def _in_vain(variants: list[Settings], idle: list[dict[str, str]]) -> Iterator[s
             yield f"{path} has no effect without {need}."
 
 
-def alike_variants(variants: Mapping[str, Settings], baseline: str, varied: Collection[str]) -> Iterator[str]:
-    """Where keys are `varied`, by a sweep or by chance, one that is idle as written may act after all."""
-    theirs = _leaves(variants[baseline])
-    for name, settings in ((name, own) for name, own in variants.items() if name != baseline):
-        ours, idle, idle_there = _leaves(settings), _idle(settings), _idle(variants[baseline])
-        changed = [path for path in ours | theirs if ours.get(path) != theirs.get(path)]
-        sides = (ours, idle), (theirs, idle_there)
-        needs = [_need(path, own) for path in changed for leaves, own in sides if path in leaves]
-        if not changed:
-            yield f"variant {name} has the same settings as {baseline}: what it sets is so already."
-        elif all(needs) and not varied:
-            yield f"variant {name} cannot differ from {baseline}: {needs[0]}"
-
-
-def _idle(settings: Settings) -> dict[str, str]:
-    """The keys that would have no effect, with what each needs."""
-    idle: dict[str, str] = {}
-    for section, keys, need, has in _NEEDS:
-        if not has(settings):
-            idle = {f"{section}.{key}": need for key in keys.split()} | idle
-    return dict(_idle_in_crew(settings)) | dict(_idle_inputs(settings)) | idle
-
-
-def _idle_in_crew(s: Settings) -> Iterator[tuple[str, str]]:
-    """A member's own keys that nothing reads, and the common ones that every member has replaced."""
-    attending, reading = [], []
-    for number, (member, cognition) in enumerate(zip(s.operator.crew, _cognitions(s), strict=True)):
-        own = f"operator.crew.{number}"
-        if _is_among(cognition, *_ATTENDING):
-            attending.append(member)
-        else:
-            yield f"{own}.response_time", "a cognition other than none"
-        if _is_among(cognition, "cream", "procedure") or _has_users_parts(s):
-            reading.append(member)
-        else:
-            yield f"{own}.cpcs", "a cognition that uses CPCs"
-        if member.cognition and not _counts_cpcs(cognition):
-            yield f"{own}.cognition.dependence", "model: basic or regression"
-    need = "a member of the crew who lacks their own"
-    if all(member.response_time for member in attending):
-        yield "operator.response_time", need
-    for cpc in reading[0].cpcs if reading else ():
-        if all(cpc in member.cpcs for member in reading):
-            yield from ((f"operator.{section}.{cpc}", need) for section in ("cpcs", "scores", "fuzzy"))
-
-
-def _idle_inputs(s: Settings) -> Iterator[tuple[str, str]]:
-    if s.operator.inputs and not (_uses(s) or _has_users_parts(s)):
-        read = {name for system in s.operator.fuzzy.values() for rule in system.rules for name in rule.when}
-        for name in (name for name in s.operator.inputs if name not in read):
-            yield f"operator.inputs.{name}", "a fuzzy rule or a plug-in that reads it"
-
-
-def _need(path: str, idle: Mapping[str, str]) -> str:
-    return next((f"{key} has no effect without {idle[key]}." for key in idle if f"{path}.".startswith(f"{key}.")), "")
-
-
 def _is_set(settings: Settings, path: str) -> bool:
     if path == "reliability.background":  # true is its default, but whoever writes it expects failures
         written = settings.reliability.model_fields_set
-        is_manifests = "faults" in written and not _gives_rates(settings)  # which spells out every key
+        is_manifests = "faults" in written and not gives_rates(settings)  # which spells out every key
         return "background" in written and not (is_manifests and settings.reliability.background)
-    return _value(settings, path) not in (None, {}, _value(_defaults(), path))
+    return value_at(settings, path) not in (None, {}, value_at(_defaults(), path))
 
 
 @cache
 def _defaults() -> Settings:
     return Settings.model_validate({"grid": "any", "advisor": {"classes": {"all": {"machine_fails": 0}}}})
-
-
-def _value(node: Any, path: str) -> Any:
-    for step in path.split("."):
-        node = dict(enumerate(node)) if isinstance(node, tuple) else node
-        node = (
-            {fold(key): value for key, value in dict(node).items()}.get(step)
-            if isinstance(node, BaseModel | dict)
-            else None
-        )
-    return node
-
-
-def _leaves(settings: Settings) -> dict[str, Any]:
-    def walk(node: Any, path: str) -> Iterator[tuple[str, Any]]:
-        node = dict(enumerate(node)) if path == "operator.crew" else node
-        if isinstance(node, dict) and node:
-            for key, value in node.items():
-                yield from walk(value, f"{path}.{fold(key)}".lstrip("."))
-        elif node != {}:
-            yield path, node
-
-    return dict(walk(settings.model_dump(include=set(Settings.model_fields), exclude_none=True), ""))

@@ -14,9 +14,10 @@ from cosim.files.schema import validated
 from cosim.files.text import read_bytes
 from cosim.files.tree import Branch, Document, Items, Place, as_tree, placed
 from cosim.files.yaml import read_yaml
+from cosim.scenario.alike_variants import alike_variants
 from cosim.scenario.builtin import find
 from cosim.scenario.doubtful_values import doubtful_values
-from cosim.scenario.idle_keys import alike_variants, idle_keys
+from cosim.scenario.idle_keys import idle_keys
 from cosim.scenario.keys.designs import Precision, Spread
 from cosim.scenario.keys.top import FORMAT, Campaign, ScenarioKeys, Settings
 from cosim.scenario.objects import as_keys
