@@ -62,6 +62,15 @@ def format_duration(seconds: float) -> str:
     return f"{seconds:.6f}".rstrip("0").rstrip(".") + "s"
 
 
+def rounded_duration(seconds: float) -> str:
+    """For people to read: in its two largest units, such as `29min 41s`."""
+    for larger, smaller in ((86400, 3600), (3600, 60), (60, 1)):
+        if seconds >= larger:
+            whole, rest = divmod(round(seconds / smaller) * smaller, larger)
+            return " ".join(format_duration(part) for part in (whole * larger, rest) if part)
+    return format_duration(float(f"{seconds:.3g}"))
+
+
 def parse_time_of_day(value: Any) -> float:
     """Seconds after midnight, from `14:30`, `14:30:15` or `2:30 pm`."""
     text = value.strftime("%H:%M:%S") if isinstance(value, time) else str(value).strip().casefold()

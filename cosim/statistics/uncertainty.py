@@ -11,6 +11,7 @@ import pandas as pd
 from scipy.special import fdtri
 
 from cosim.files.errors import InputError, suggest
+from cosim.files.values import format_duration, rounded_duration
 from cosim.grid.model import Floats, Ints
 from cosim.kernel.dice import quantile_of
 from cosim.scenario.keys.designs import Spread
@@ -61,7 +62,7 @@ def spreads(runs: pd.DataFrame, manifest: dict[str, Any], metric: str) -> pd.Dat
             cells = [
                 cell
                 for end in (int(means.idxmin()), int(means.idxmax()))
-                for cell in (*mean(variant, own[group == end]), str(spread.at((end + 0.5) / count)[0]))
+                for cell in (*mean(variant, own[group == end]), _shown(spread, (end + 0.5) / count))
             ]
             signal, variance = _analysed(values, group)
             is_clear = bool(signal > fdtri(max(len(means) - 1, 1), max(len(own) - len(means), 1), strict))
@@ -69,6 +70,12 @@ def spreads(runs: pd.DataFrame, manifest: dict[str, Any], metric: str) -> pd.Dat
     table = pd.DataFrame(rows, columns=COLUMNS)
     order = {name: place for place, name in enumerate(scenario["variants"])}
     return table.sort_values("variant", key=lambda names: names.map(order), kind="stable", ignore_index=True)
+
+
+def _shown(spread: Spread, quantile: float) -> str:
+    written, number = spread.at(quantile)
+    is_duration = spread.values is None and written == format_duration(number)
+    return rounded_duration(number) if is_duration else str(written)
 
 
 def _grouped(spread: Spread, quantiles: Floats, values: Floats) -> tuple[int, Ints]:

@@ -93,7 +93,7 @@ def test_the_spread_that_a_key_causes_is_shown_beside_the_mean(tmp_path):
     [row] = json.loads(command(*arguments, "--json").stdout)["uncertainty"]["energy_not_served_mwh"]
     assert (row["least"], row["most"]) == pytest.approx((110 * 25 / 60, 110 * 50 / 60), abs=0.8)
     assert row["sd"] == pytest.approx(110 * 25 / 60 / 12**0.5, rel=0.05)
-    assert (row["least_at"], row["most_at"]) == ("1781.25s", "318.75s")
+    assert (row["least_at"], row["most_at"]) == ("29min 41s", "5min 19s")
     assert f"{row['least']:.2f} at about" in command(*arguments, "--no-report").stdout
     assert command("report", tmp_path).exit_code == 0
     assert "Greatest mean" in (tmp_path / "report.html").read_text("utf-8")
