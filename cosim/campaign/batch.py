@@ -1,6 +1,7 @@
 """Running a stretch of a campaign's rows in this process."""
 
 import math
+import sys
 import time
 from collections.abc import Sequence
 
@@ -12,6 +13,7 @@ from cosim.engine.uncertain import world_of_run
 from cosim.engine.world import World, build_worlds, possible_worlds
 from cosim.files.errors import InputError, suggest
 from cosim.kernel.log import Event
+from cosim.kernel.sources import users_modules
 from cosim.scenario.idle_keys import idle_protection
 from cosim.scenario.load import Scenario
 from cosim.scenario.properties import NOW, read_property
@@ -50,6 +52,7 @@ class Runner:
     def batch(self, rows: range) -> Batch:
         began, variants, tracebacks = time.perf_counter(), self.scenario.variants, dict[str, str]()
         runs, events = list[tuple[object, ...]](), list[tuple[object, ...]]()
+        modules = set(sys.modules)
         with Watchdog() as watchdog:
             for row in rows:
                 run, variant = divmod(row, len(variants))
@@ -60,7 +63,8 @@ class Runner:
                     events += [(name, run, *event) for event in played.events]
                 if played.error and played.error.traceback:
                     tracebacks.setdefault(name, f"Run {run} of {name}:\n{played.error.traceback}")
-        return Batch(table(runs, self._schema), table(events, EVENTS), time.perf_counter() - began, tracebacks)
+        tables = table(runs, self._schema), table(events, EVENTS)
+        return Batch(*tables, time.perf_counter() - began, tracebacks, self._unwatched(set(sys.modules) - modules))
 
     def play(self, variant: str, run: int, watchdog: Watchdog) -> tuple[Run, Model | None]:
         usual, draws = self.world_of[variant], run + (self.scenario.first_run or 0)
@@ -80,6 +84,12 @@ class Runner:
         return measure(events, duration_s, demand_mw, self.own_metrics) | dict(
             zip(self.scenario.properties, held, strict=True)
         )
+
+    def _unwatched(self, imported: set[str]) -> set[str]:
+        """Those of some modules that are the user's, and not among the inputs."""
+        files = users_modules(imported) if self.with_users_code else {}
+        kept = [file.content for file in self.inputs.values()]
+        return {name for name in imported & files.keys() if files[name].content not in kept}
 
     def _outcome(self, run: Run, model: Model | None) -> tuple[dict[str, object], bool]:
         """The run's columns, and whether it lost anything or failed."""

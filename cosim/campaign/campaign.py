@@ -5,10 +5,11 @@ from contextlib import closing
 from pathlib import Path
 from typing import Any
 
-from cosim.campaign import vetting
+from cosim.campaign import failing
 from cosim.campaign.batch import Runner
 from cosim.campaign.cluster import connected
 from cosim.campaign.executors import batches
+from cosim.campaign.repeating import unrepeatable
 from cosim.scenario.load import Scenario
 from cosim.statistics import precision
 from cosim.statistics.summary import as_csv
@@ -34,7 +35,7 @@ def run_campaign(
     variants = len(scenario.setups)
     total = scenario.runs * variants
     for_precision = [runs * variants for runs in precision.looks(scenario.runs)] if scenario.precision else []
-    for_failures = [runs * variants for runs in vetting.looks(scenario.runs)] if runner.with_users_code else []
+    for_failures = [runs * variants for runs in failing.looks(scenario.runs)] if runner.with_users_code else []
 
     def should_stop(store: Store, done: int) -> bool:
         return (done in for_failures and _keeps_failing(store, runner)) or (
@@ -51,7 +52,7 @@ def run_campaign(
                     if should_stop(store, done):
                         break
         store.flush()
-        if runner.with_users_code and (names := vetting.unrepeatable(Results(folder), runner)):
+        if runner.with_users_code and (names := unrepeatable(Results(folder), runner)):
             store.note("unrepeatable", names)
         results = Results(folder)
         write_atomically(folder / SUMMARY, as_csv(results.summary()))
@@ -70,6 +71,6 @@ def _keeps_failing(store: Store, runner: Runner) -> bool:
     if not store.has_failures():
         return False
     store.flush()
-    if names := vetting.keeping_on_failing(Results(store.folder), runner):
+    if names := failing.keeping_on_failing(Results(store.folder), runner):
         store.note("keeps_failing", names)
     return bool(names)

@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection
 from pathlib import Path
 
 from cosim.campaign.batch import Runner
-from cosim.campaign.sameness import is_as_stored
+from cosim.campaign.sameness import is_as_stored, last_digits
 from cosim.engine.kinds import kind_of
 from cosim.engine.simulation import Model, play_out
 from cosim.engine.uncertain import world_of_run
@@ -18,7 +18,7 @@ from cosim.kernel.live_classes import passed_here
 from cosim.kernel.log import Event
 from cosim.scenario.load import Scenario, load
 from cosim.statistics.metrics import measure
-from cosim.store.errors import CampaignError
+from cosim.store.errors import CampaignError, Unrepeatable
 from cosim.store.manifest import other_version
 from cosim.store.results import Results, runs_of, stored_log
 
@@ -89,13 +89,16 @@ class Rerun:
         draws = run + (self._scenario.first_run or 0)
         simulation = Model(world_of_run(self._scenario, self._runner.world_of[self.variant], draws), self._seed, draws)
         again, log = play_out(simulation, watch), stored_log(self._results, self.variant, run)
-        if is_as_stored(again, simulation.world.setup, self.runs.loc[run], log, self._results.manifest):
+        setup, stored = simulation.world.setup, self.runs.loc[run]
+        if is_as_stored(again, setup, stored, log, self._results.manifest, last_digits(setup)):
             return simulation
         if since := other_version(self._results.manifest):
             raise RunChanged(f"{differs}: {since}, and a correction has changed it since.")
         if self._runner.with_users_code:
-            raise CampaignError(
-                f"{differs}. A plug-in draws from elsewhere than its stream, or keeps state between runs."
+            if again.error and stored.status == "ok":  # as where it opens a file that the folder does not keep
+                raise CampaignError(f"{differs}. Played from the folder's copies, it fails: {again.error}")
+            raise Unrepeatable(
+                f"{differs}. A plug-in draws from elsewhere than its stream, or keeps state between runs.", self.variant
             )
         raise RunChanged(f"{differs}: a correction of the code or its libraries has changed it since.")
 

@@ -4,6 +4,7 @@ import sys
 from functools import cache, lru_cache
 from importlib import import_module
 from importlib.metadata import EntryPoint, entry_points
+from pathlib import Path
 from types import ModuleType
 from typing import Any, NamedTuple
 
@@ -76,7 +77,7 @@ def _imported(name: str, _: Inputs) -> Found:
 def _run_file(written: str, inputs: Inputs) -> Found:
     """Runs the bytes that were read and hashed, so a later edit changes nothing."""
     file = inputs.files[written]
-    folder, known = file.path.parent.absolute(), set(sys.modules)
+    folder, known, paths = file.path.parent.absolute(), set(sys.modules), set(sys.path)
     if (files := inputs.modules_of(written)) is None:
         files = users_modules(imports(file.content), folder)
     module = ModuleType(f"cosim_plug_in_{file.sha256[:16]}")
@@ -88,7 +89,9 @@ def _run_file(written: str, inputs: Inputs) -> Found:
     finally:
         sys.path.remove(str(folder))
     late = users_modules(sorted(sys.modules.keys() - known - {module.__name__}))
-    for name in (name for name in late if folder in late[name].path.parents and name not in known):
+    folders = {folder, *(Path(added).absolute() for added in set(sys.path) - paths)}
+    for name in (name for name in late if folders.intersection(late[name].path.parents) and name not in known):
         files = files | {name: late[name]}
-        del sys.modules[name]
+        sys.modules.pop(name, None)  # one that is imported inside a function is not there yet
+        neighbours.add({name: late[name]})
     return Found(module, inputs.keep_modules(written, files), neighbours)

@@ -16,12 +16,16 @@ class Neighbours:
     """
 
     def __init__(self, files: Mapping[str, InputFile]) -> None:
-        # A module that the user's program has imported itself is shared with it.
-        self._files = {name: file for name, file in files.items() if not _is_loaded(name, file)}
-        self._packages = {name.rsplit(".", cut)[0] for name in self._files for cut in range(1, name.count(".") + 1)}
-        self._packages -= files.keys() | sys.modules.keys()  # those that are only folders
-        self._names = self._files.keys() | self._packages
+        self._files: dict[str, InputFile] = {}
         self._modules: dict[str, ModuleType] = {}
+        self.add(files)
+
+    def add(self, files: Mapping[str, InputFile]) -> None:
+        # A module that the user's program has imported itself is shared with it.
+        self._files |= {name: file for name, file in files.items() if not _is_loaded(name, file)}
+        self._packages = {name.rsplit(".", cut)[0] for name in self._files for cut in range(1, name.count(".") + 1)}
+        self._packages -= self._files.keys() | sys.modules.keys()  # those that are only folders
+        self._names = self._files.keys() | self._packages
 
     def __bool__(self) -> bool:
         return bool(self._names)

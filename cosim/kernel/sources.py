@@ -124,4 +124,5 @@ def _names(code: CodeType) -> list[str]:
 
 
 def is_installed(path: Path) -> bool:
-    return any(path.is_relative_to(folder) for folder in _INSTALLED)
+    is_elsewhere = not {"site-packages", "dist-packages"}.isdisjoint(path.parts)  # as after pip install --user
+    return is_elsewhere or any(path.is_relative_to(folder) for folder in _INSTALLED)

@@ -30,8 +30,13 @@ def caveats(runs: pd.DataFrame, manifest: dict[str, Any], traceback: str, sums: 
     if names := manifest.get("unrepeatable"):
         yield (
             f"the runs of {_some(names)} do not repeat: run again, one came out otherwise. So the seed does not give "
-            "these figures, and runs are not paired. A plug-in must draw from self.stream alone, and keep its state "
-            "on self."
+            "these figures, and runs are not paired. A plug-in must draw from self.stream alone, keep its state "
+            "on self, and not lean on hash() or the order of a set, which differ between processes."
+        )
+    if names := manifest.get("unwatched"):
+        yield (
+            f"a plug-in imported {_some(names)} during a run, from a place that its code does not tell. The folder "
+            "keeps no copy of that, and a change to it would go unnoticed. Import it at the top of the plug-in's file."
         )
     yield from _collapsed_weights(ok)
     yield from _without_alarms(ok, manifest)

@@ -188,3 +188,11 @@ def _stamp(path: Path) -> tuple[int, ...] | None:
     except OSError:
         return None
     return status.st_ino, status.st_size, status.st_mtime_ns
+
+
+def mark_unrepeatable(results: Results, variant: str) -> None:
+    """For what comes to light after the campaign. From now on the folder has the caveat, and so has `results`."""
+    if variant not in (names := results.manifest.get("unrepeatable", [])):
+        results.manifest["unrepeatable"] = [*names, variant]
+        layout.write_manifest(results.folder, results.manifest)
+        vars(results).pop("_caveats", None)

@@ -37,6 +37,7 @@ class Batch(NamedTuple):
     events: pa.Table
     seconds: float  # that they took
     tracebacks: dict[str, str]  # by variant, of its first failed run
+    unwatched: set[str]  # the user's modules that they imported, of which the folder has no copy
 
 
 def runs_schema(properties: Collection[str], metrics: Mapping[str, Metric] = METRICS) -> pa.Schema:

@@ -52,6 +52,9 @@ class Store:
                 self._traced.add(variant)
                 with (self.folder / layout.TRACEBACKS).open("a", encoding="utf-8", errors="replace") as file:
                     print(text, file=file)
+        if batch.unwatched:
+            known = layout.read_manifest(self.folder).get("unwatched", ())
+            self.note("unwatched", sorted(batch.unwatched.union(known)))
         events = sum(len(waiting.events) for waiting in self._waiting)
         if events > MAX_PART_EVENTS or time.monotonic() - self._written_at > PART_SECONDS:
             self.flush()
@@ -118,8 +121,7 @@ def _prepare(folder: Path, campaign: Campaign, overwrite: bool) -> int:
         )
         if (held := -(-rows // len(scenario.setups))) > scenario.runs:
             raise InputError(f"{folder} holds {held:,} runs of this campaign, more than you ask for. {_ELSEWHERE}")
-        if rows and "unrepeatable" in stored:
-            manifest["unrepeatable"] = stored["unrepeatable"]
+        manifest |= {key: stored[key] for key in ("unrepeatable", "unwatched") if rows and key in stored}
     for page in (folder / layout.REPLAYS).glob("*-run-*.html") if stored and overwrite else ():
         if re.fullmatch(r"[a-z0-9_-]+-run-\d+", page.stem) and b"Cosim replay</p>" in page.read_bytes():
             page.unlink()

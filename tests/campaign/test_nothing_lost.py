@@ -98,9 +98,11 @@ def test_no_damage_inside_a_part_goes_unnoticed_and_running_again_mends_it(tmp_p
 @pytest.mark.skipif(os.name == "nt", reason="it sends POSIX signals")
 def test_a_campaign_that_is_suspended_past_its_time_limit_loses_no_run(tmp_path):
     (tmp_path / "naps.py").write_text(
-        "import os, signal, time\nfrom cosim_agents import Cognition\nNAPS = [1]\nclass Naps(Cognition):\n"
+        "import os, signal, threading\nfrom cosim_agents import Cognition\nclass Naps(Cognition):\n"
         "    def failure_probability(self, situation):\n"
-        "        if NAPS: NAPS.clear(); os.kill(os.getpid(), signal.SIGSTOP); time.sleep(0.3)\n        return 0"
+        "        if not os.path.exists('napped'):\n"
+        "            os.mkdir('napped'); os.kill(os.getpid(), signal.SIGSTOP); threading.Event().wait(0.3)\n"
+        "        return 0"
     )
     scenario = write_scenario(tmp_path, two_lines(operator={"cognition": "naps.py:Naps"}, time_limit="2s", runs=1))
     campaign = subprocess.Popen([sys.executable, "-m", "cosim", "run", scenario, "--no-report"], cwd=tmp_path)

@@ -1,37 +1,43 @@
-"""Checks on users' plug-ins that only runs can make: that they do not keep failing, and that they repeat."""
+"""Whether the runs of a user's plug-in come out the same when they are played again."""
 
+import re
 import time
+from pathlib import Path
 
 import pandas as pd
 
+from cosim.campaign.afresh import in_a_fresh_process
 from cosim.campaign.batch import Runner
 from cosim.campaign.sameness import is_as_stored
 from cosim.campaign.watchdog import Watchdog
+from cosim.scenario.load import Scenario
 from cosim.store.results import Results, runs_of, stored_log
 
-FEWEST_FAILURES = 20
 FEWEST_REPEATS, MOST_REPEATS, REPEATS_S = 3, 30, 1.0
-
-
-def looks(runs: int) -> list[int]:
-    """The numbers of runs after which failures are counted. They are fixed, so that the stop repeats."""
-    return [look for power in range(runs.bit_length()) if (look := FEWEST_FAILURES << power) < runs]
-
-
-def keeping_on_failing(results: Results, runner: Runner) -> list[str]:
-    """The variants that fail nearly whenever an alarm gives their plug-ins something to do."""
-    found = []
-    for name in runner.with_users_code:
-        runs = runs_of(results, name)
-        if (failed := (runs.status != "ok").sum()) >= FEWEST_FAILURES and failed >= 9 * (runs.alarms > 0).sum():
-            found.append(name)
-    return found
+# A fresh process takes seconds to start, so it is asked only about code that names something that differs in one.
+_OF_THE_PROCESS = re.compile(
+    rb"\b(hash|urandom|default_rng|rvs)\b|\b(set|frozenset|id)\(|\b(np|numpy)\.random\b"
+    rb"|\b(import|from)\b[\w ,]*\b(random|secrets|uuid|time|datetime)\b"
+    rb"|\{[^{}:]*(,|\bfor\b)[^{}:]*\}"  # a set in braces
+)
 
 
 def unrepeatable(results: Results, runner: Runner) -> list[str]:
     """The variants in which one of a few runs comes out otherwise the second time."""
     names = runner.with_users_code
     names = names[:: len(names) // MOST_REPEATS + 1]  # of a large sweep, some points
+    found = _differing(results, runner, names)
+    code = (file.content for file in runner.inputs.values() if file.path.suffix in (".py", ".pickle"))
+    if not found and any(map(_OF_THE_PROCESS.search, code)):
+        return in_a_fresh_process(_differing_there, results.folder, runner.scenario, names) or []
+    return found
+
+
+def _differing_there(folder: Path, scenario: Scenario, names: list[str]) -> list[str]:
+    return _differing(Results(folder), Runner(scenario), names)
+
+
+def _differing(results: Results, runner: Runner, names: list[str]) -> list[str]:
     return [name for name in names if not _repeats(results, runner, name, REPEATS_S / len(names))]
 
 
