@@ -89,7 +89,7 @@ def write_scenario(folder, scenario, name="scenario.yaml"):
 
 
 def through_a_folder(scenario, folder, runs=3, **options):
-    """Runs a campaign, and checks that each variant plays again from its folder alone, and can be explained."""
+    """Runs a campaign, and checks that each variant plays again from its folder alone."""
     cosim.run(scenario, runs=runs, out=folder, report=False, **options)
     results = cosim.load_results(folder)
     assert set(results.runs.status) == {"ok"}, set(results.runs.error)
@@ -97,6 +97,4 @@ def through_a_folder(scenario, folder, runs=3, **options):
         again = Rerun(results, variant, allow_code=True)
         for run in range(runs):
             again.play(run)  # raises unless it is as stored
-    cosim.explain(results, 0, variant, allow_code=True)
-    assert cosim.replay(results, 0, variant, allow_code=True).exists()
     return results

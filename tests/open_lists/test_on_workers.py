@@ -8,6 +8,7 @@ from scipy import stats
 from skfuzzy import control, gaussmf
 from support import through_a_folder, two_lines
 
+import cosim
 from cosim_agents import Layer
 
 EXAMPLES = Path(__file__).parents[2] / "agents" / "examples"
@@ -40,7 +41,10 @@ def test_workers_play_what_the_folder_plays_again_here(tmp_path):
         scada={"latency": {"shape": 2, "scale": "1s"}},
         uncertain={"operator.inputs.sound": [10, 90], "grid.ratings.branches.1-2#2": {"low": 70, "high": 110}},
     )
-    events = through_a_folder(scenario, tmp_path / "out", runs=12, jobs=2).events
+    results = through_a_folder(scenario, tmp_path / "out", runs=12, jobs=2)
+    cosim.explain(results, 0, allow_code=True)
+    assert cosim.replay(results, 0, allow_code=True).exists()
+    events = results.events
     assert {"trip", "command"} <= set(events.kind)
     assert set(events.query("kind == 'record'").value) == {50, 150, 450}
     assert {detail.split()[-1] for detail in events.query("kind == 'assessment'").detail} == {
