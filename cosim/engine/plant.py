@@ -37,7 +37,8 @@ class Plant:
         self.state, self.cause = state, cause
         for kind, element, value, detail in state.effects:
             if not (kind == "bus_dead" and element in self.struck_buses):
-                event = self._log.add(kind, element, cause, value, detail)
+                event = self._log.add(kind, element, cause if kind == "trip" else self.cause, value, detail)
                 self.latest_shedding = event if kind == "load_shed" else self.latest_shedding
+                self.cause = event if kind == "trip" else self.cause
         for watcher in self.watchers:
             watcher()

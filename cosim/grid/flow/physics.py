@@ -3,12 +3,16 @@
 import numpy as np
 
 from cosim.grid.cache import CACHE
-from cosim.grid.flow.island_flow import IslandFlow, OperatingPoint, OutOfStep, Rules
+from cosim.grid.flow.defence import Defence, Rejection, Separation
+from cosim.grid.flow.island_flow import IslandFlow, OperatingPoint, Rules
 from cosim.grid.flow.network import Network
 from cosim.grid.flow.plants import Plants
-from cosim.grid.flow.state import Change, Effect, State
+from cosim.grid.flow.solvers import Flows
+from cosim.grid.flow.state import Change, Effect, State, overloads
 from cosim.grid.flow.topology import Island
-from cosim.grid.model import Bools, Complexes, DcLink, Floats
+from cosim.grid.model import Bools, Complexes, DcLink, Floats, Ints
+
+MOST_TRIPS = 200  # rejections and separations in one island at one instant, after which the search gives up
 
 
 class Physics:
@@ -66,7 +70,7 @@ class Physics:
             for island in islands:
                 self._settle_island(draft, island, effects)
 
-        flows = self.network.flows(draft.closed & draft.live[self.grid.branches.from_bus], draft.voltage)
+        flows = self._flows(draft)
         vm_pu = self.network.magnitudes(draft.voltage) * draft.live
         return State(
             closed=draft.closed,
@@ -99,21 +103,62 @@ class Physics:
     def _links_running(self, draft: State) -> set[DcLink]:
         return {link for link in self.grid.dc_links if draft.live[link.from_bus] and draft.live[link.to_bus]}
 
-    def _settle_island(self, draft: State, island: Island, effects: list[Effect]) -> None:
-        revived = island.holds & ~draft.live
-        if reviving := np.count_nonzero(revived):  # what is no component comes back with its bus
-            units = self.grid.units
-            back = units.internal & units.in_service & revived[units.bus]
-            draft.running |= back
-            draft.output_mw[back] = draft.setpoint_mw[back] = units.p_mw[back]
-        flow = IslandFlow(self.network, self.rules, draft, island)
-        while isinstance(point := flow.settle(), OutOfStep):
-            self._trip_units(draft, np.array([point.unit]), "out_of_step", effects)
+    def _settle_island(self, draft: State, island: Island, effects: list[Effect], is_trial: bool = False) -> None:
+        waiting, trips = [island], 0
+        while waiting:
+            island = waiting.pop()
+            if np.count_nonzero(revived := island.holds & ~draft.live):  # what is no component comes back with its bus
+                units = self.grid.units
+                back = units.internal & units.in_service & revived[units.bus]
+                draft.running |= back
+                draft.output_mw[back] = draft.setpoint_mw[back] = units.p_mw[back]
             flow = IslandFlow(self.network, self.rules, draft, island)
-        if isinstance(point, str):
-            self._black_out(draft, island, point, effects)
+            answer = (defence := Defence(flow, may_switch=trips < MOST_TRIPS)).answer()
+            if defence.gave_up:
+                effects.append(Effect("gave_up", "", float(draft.load_mva.real @ island.holds), "collapse"))
+            if isinstance(answer, Rejection):
+                self._trip_units(draft, answer.units, "out_of_step", effects)
+                waiting, trips = [*waiting, island], trips + 1
+            elif isinstance(answer, Separation):
+                waiting, trips = waiting + self._open(draft, island, answer.branches, "separation", effects), trips + 1
+            elif isinstance(answer, str):
+                self._black_out(draft, island, answer, effects)
+            else:
+                self._take(draft, flow, answer, revived, effects)
+                if not is_trial and np.count_nonzero(pocket := flow.low(answer)):
+                    self._cut_off(draft, island, pocket, effects)
+
+    def _open(self, draft: State, island: Island, branches: Ints, reason: str, effects: list[Effect]) -> list[Island]:
+        """Returns the parts of the island."""
+        effects += (Effect("trip", self.grid.branches.name[branch], None, reason) for branch in branches.tolist())
+        draft.closed = draft.closed.copy()
+        draft.closed[branches] = False
+        parts = [part for part in self.network.topology.islands(draft.closed) if island.holds[part.buses[0]]]
+        draft.islands = (*(other for other in draft.islands if not island.holds[other.buses[0]]), *parts)
+        return parts
+
+    def _cut_off(self, draft: State, island: Island, pocket: Bools, effects: list[Effect]) -> None:
+        """Buses that stay low with no load left to shed. They are left so where the grid needs the path through them."""
+        trial, own = editable(draft), list[Effect]()
+        if not len(branches := self.network.topology.boundary(draft.closed, pocket)):
             return
+        for part in self._open(trial, island, branches, "under_voltage", own):
+            self._settle_island(trial, part, own, is_trial=True)
+        before, after = (overloads(self._flows(state).loading_percent) for state in (draft, trial))
+        is_lost = any(effect.kind == "load_shed" or effect.detail in ("out_of_step", "separation") for effect in own)
+        if not is_lost and after.keys() <= before.keys():
+            effects += own
+            _copy(trial, draft)
+
+    def _flows(self, draft: State) -> Flows:
+        return self.network.flows(draft.closed & draft.live[self.grid.branches.from_bus], draft.voltage)
+
+    def _take(
+        self, draft: State, flow: IslandFlow, point: OperatingPoint, revived: Bools, effects: list[Effect]
+    ) -> None:
+        island = flow.island
         self._log_curtailment(draft, flow, point, effects)
+        self._log_run_backs(draft, flow, effects)
         if point.balance.running is not None:
             self._trip_units(draft, flow.units[~point.balance.running], "over_frequency", effects)
         if point.served is not draft.served:
@@ -126,9 +171,17 @@ class Physics:
         draft.at_limit = (
             point.at_limit if draft.at_limit is None else np.where(island.holds, point.at_limit, draft.at_limit)
         )
-        if reviving:
+        if np.count_nonzero(revived):
             effects += (Effect("bus_live", name) for name in self._bus_names(revived))
             draft.live |= revived
+
+    def _log_run_backs(self, draft: State, flow: IslandFlow, effects: list[Effect]) -> None:
+        if flow.fleet is flow.first_fleet:
+            return
+        less_mw = (flow.first_fleet.output_mw - flow.fleet.output_mw) * ~self.network.flexible.units[flow.units]
+        for place in np.flatnonzero(less_mw > 0).tolist():
+            draft.setpoint_mw[unit := flow.units[place]] = flow.fleet.output_mw[place]
+            effects.append(Effect("run_back", self.grid.units.name[unit], float(less_mw[place]), "out_of_step"))
 
     def _log_curtailment(self, draft: State, flow: IslandFlow, point: OperatingPoint, effects: list[Effect]) -> None:
         if not self.network.flexible.exist:
@@ -179,8 +232,12 @@ class Physics:
 def editable(state: State) -> State:
     """A draft of the next state: a copy of the arrays that are changed in place, sharing the rest."""
     draft = State.__new__(State)  # copy.copy takes several times as long
-    for name in State.__slots__:
-        setattr(draft, name, getattr(state, name))
+    _copy(state, draft)
     draft.running, draft.live = state.running.copy(), state.live.copy()
     draft.output_mw, draft.setpoint_mw = state.output_mw.copy(), state.setpoint_mw.copy()
     return draft
+
+
+def _copy(state: State, draft: State) -> None:
+    for name in State.__slots__:
+        setattr(draft, name, getattr(state, name))

@@ -7,7 +7,7 @@ import numpy as np
 from cosim.grid.model import Grid
 
 SMALL_BELOW_MW = 100
-MISMATCH_MVA = 1e-7  # what a power flow may leave at a bus
+MISMATCH = 3e-11  # what a power flow may leave at a bus, as a share of the grid's power
 ROUNDING = 8 * float(np.finfo(float).eps)  # of a sum of currents, as a share of the bus's own admittance
 LEAST_DROP_PU = 1e-7  # across a branch that carries the whole grid's power
 
@@ -24,10 +24,13 @@ def fineness(grid: Grid) -> float:
 
 
 def mismatch_mva(grid: Grid) -> float:
-    """The power flow's tolerance. Beside a very short branch, rounding alone leaves more than the usual one."""
+    """The power flow's tolerance. Beside a very short branch, rounding alone leaves more than the usual one.
+
+    It is in proportion to the grid at every size, since it decides whether the last iteration allowed is enough.
+    """
     b, n = grid.branches, len(grid.buses)
     own = np.bincount(b.from_bus, np.abs(b.y_ff), n) + np.bincount(b.to_bus, np.abs(b.y_tt), n)
-    return max(MISMATCH_MVA * fineness(grid), ROUNDING * float(own.max(initial=0)) * grid.base_mva)
+    return max(MISMATCH * size_mw(grid), ROUNDING * float(own.max(initial=0)) * grid.base_mva)
 
 
 def computable(grid: Grid) -> Grid:

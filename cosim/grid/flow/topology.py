@@ -38,6 +38,19 @@ class Topology:
         masks = (label == number for number in range(count))
         return tuple(Island(np.flatnonzero(mask), np.flatnonzero(mask[grid.units.bus]), mask) for mask in masks)
 
+    def reached(self, closed: Bools, among: Bools, start: int) -> Bools:
+        """The buses that a path from one of them reaches without leaving them."""
+        branches = self.grid.branches
+        within = closed & among[branches.from_bus] & among[branches.to_bus]
+        graph = coo_array((within[within], (branches.from_bus[within], branches.to_bus[within])), (len(among),) * 2)
+        label = connected_components(graph, directed=False)[1]
+        return np.asarray(label == label[start])
+
+    def boundary(self, closed: Bools, buses: Bools) -> Ints:
+        """The branches that join some buses to the others. A node inside an element stays with its host."""
+        branches, buses = self.grid.branches, buses[self.grid.buses.host]
+        return np.flatnonzero(closed & (buses[branches.from_bus] != buses[branches.to_bus]))
+
     def joined(self, closed: Bools, a: int, b: int) -> bool:
         """Whether a path joins two buses. Searching from both ends keeps this local in a meshed grid."""
         near, far = {a}, {b}

@@ -16,7 +16,7 @@ from cosim.grid.planning.dispatch import Dispatcher, cost_notes
 
 TIGHTENING_ROUNDS = 25
 PATIENCE = 5  # rounds in a row that fail to lower the highest loading
-_BY_VOLTAGE = ("under_voltage", "voltage_collapse", "out_of_step")
+_BY_VOLTAGE = ("under_voltage", "voltage_collapse", "out_of_step", "separation", "collapse")
 
 
 class ReactiveShortageError(InputError):

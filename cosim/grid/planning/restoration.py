@@ -17,7 +17,7 @@ from cosim.grid.planning.remedy import SMALLEST_MOVE_MW, Planner
 MAX_REDISPATCHES = 3  # to make one step safe
 SINGLE_BUSES = 12  # that are tried alone where all together cannot be picked up
 LEAST_PART = 1 / 5700  # of the case's load, so 0.5 MW on rts24: a smaller part of what is lost is not worth a step
-_HARM = ("load_shed", "unit_trip", "bus_dead")
+_HARM = ("load_shed", "unit_trip", "bus_dead", "trip", "run_back")
 
 
 class Study:

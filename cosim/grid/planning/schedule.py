@@ -111,7 +111,10 @@ class Schedule:
 
 
 def _is_harmed(state: State) -> bool:
-    return any(effect.kind in ("unit_trip", "load_shed") and effect.detail != "demand" for effect in state.effects)
+    return any(
+        effect.kind in ("unit_trip", "load_shed", "trip", "run_back") and effect.detail != "demand"
+        for effect in state.effects
+    )
 
 
 def _trips(state: State) -> int:
