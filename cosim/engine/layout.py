@@ -18,6 +18,7 @@ class Layout:
             "centre": ("MTU",),
         }
         self.keys = {sort: name_keys(names) for sort, names in self.names.items()}  # for `Dice.each`
+        self.is_listed = grid.buses.is_listed
         self.unit_named = {name: unit for unit, name in enumerate(grid.units.name)}
         self.branch_rank = _ranked(grid.branches, topology.precedence)  # breaks ties, whatever numbering and ratings
         self.log_rank = _ranked(grid.branches, topology.bus_rank)  # lists the outages and trips of one instant

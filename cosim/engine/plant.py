@@ -1,5 +1,7 @@
 """The true grid during a run. Protection and the field devices touch it; operators never do."""
 
+import cmath
+import math
 from collections.abc import Callable
 
 from cosim.grid.flow.physics import Physics
@@ -12,13 +14,14 @@ class Plant:
         self._physics, self._log = physics, log
         self.state = state
         self.cause: int | None = None  # of the latest change
+        self.change: Change | None = None  # the latest, unless that was a schedule
         self.latest_shedding: int | None = None
         self.watchers: list[Callable[[], None]] = []
         self.struck_buses = set[str]()  # that an outage has taken out itself, so their death is no consequence
         self._logged_demand = state.demand_mva
 
     def apply(self, change: Change, cause: int | None) -> None:
-        state = self._physics.after(self.state, change)
+        state, self.change = self._physics.after(self.state, change), change
         if state.effects and state.demand_mva is not self._logged_demand:
             self._log_demand(state, cause)
         self._enter(state, cause)
@@ -27,7 +30,17 @@ class Plant:
         """A new demand and dispatch. Most hours of a year have no consequence, and leave nothing in the log."""
         if state.effects or state.overloads.keys() != self.state.overloads.keys():
             cause = self._log_demand(state, cause)
+        self.change = None
         self._enter(state, cause)
+
+    def angle_deg(self, branch: int) -> float:
+        """Across an open branch. It is zero unless both ends are in one live island: others are synchronised first."""
+        network, state = self._physics.network, self.state
+        near, far = network.topology.ends[branch]
+        if not (state.live[near] and network.topology.joined(state.closed, near, far)):
+            return 0.0
+        shift, (a, b) = network.grid.branches.shift_rad[branch], state.voltage[[near, far]]
+        return abs(math.degrees(cmath.phase(a / b * cmath.exp(-1j * shift)) if network.ac else (a - b).real - shift))
 
     def _log_demand(self, state: State, cause: int | None) -> int:
         self._logged_demand = state.demand_mva

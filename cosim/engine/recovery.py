@@ -13,6 +13,7 @@ from cosim.engine.plant import Plant
 from cosim.engine.scada import Scada
 from cosim.engine.scheduler import Scheduler
 from cosim.grid.flow.state import Change
+from cosim.grid.planning.energising import Energiser
 from cosim.kernel.clock import Timer
 from cosim.kernel.core import Core
 from cosim.scenario.keys.delay import Delay
@@ -37,9 +38,10 @@ class Recovery:
         faults: Faults,
         scheduler: Scheduler | None,
         scada: Scada,
+        energiser: Energiser,
     ) -> None:
         self._clock, self._log, self._dice = core
-        self._layout, self._keys, self._plant = layout, keys, plant
+        self._layout, self._keys, self._plant, self._energiser = layout, keys, plant, energiser
         self._damage, self._faults, self._scheduler, self._scada = damage, faults, scheduler, scada
         self._released: dict[int, Release] = {}
         self._unsupplied: dict[int, int | None] = {}  # withdrawn units that only wait for their bus, with the cause
@@ -84,7 +86,12 @@ class Recovery:
             self._scada.mtu.notify()
         elif self.can_close(branch):  # the crew that repaired it closes it
             del self._released[branch]
-            self._scada.breakers.close((branch,), cause)
+            self._scada.breakers.close(Change(close_branches=(branch,)), cause)
+
+    def blocked(self, branch: int, cause: int) -> None:
+        """The angle across it was too large. A crew tries again by itself, as an operator does."""
+        if not self._keys.enabled:
+            self._set("branch", branch, self._keys.retry_after, self.release_branch, cause, True)
 
     def release_unit(self, unit: int, cause: int | None, black_start: bool = False) -> None:
         units, scheduler = self._layout.grid.units, self._scheduler
@@ -100,10 +107,22 @@ class Recovery:
         self._unsupplied.pop(unit, None)
         self._damage.withdrawn.discard(unit)
         started = self._log.add("unit_start", units.name[unit], cause, None, "black_start" * black_start)
-        if black_start or not scheduler:
+        if black_start:
+            self._black_start(unit, started)
+        elif not scheduler:
             self._plant.apply(Change(start_units=(unit,)), started)
         if scheduler:
             scheduler.request(review_wishes=True)
+
+    def _black_start(self, unit: int, cause: int) -> None:
+        if (change := self._energiser.black_start(self._plant.state, unit)) is None:
+            self._log.add("start_failed", self._layout.names["unit"][unit], cause, None, "out_of_limits")
+            self.withdraw(unit)
+            self._set("unit", unit, self._keys.restart_time, self.release_unit, cause)
+            return
+        for branch in change.open_branches:
+            self._log.add("open", self._layout.names["branch"][branch], cause)
+        self._plant.apply(change, cause)
 
     def _set(self, sort: str, element: int, delay: Delay, action: Callable[..., None], *args: object) -> None:
         """An element has one clock at a time."""

@@ -10,7 +10,7 @@ from cosim.files.values import LONGEST_S
 from cosim.grid.model import Branches, Floats
 from cosim.kernel.blame import PlugInError, defined_at
 from cosim.kernel.extension import Extension, Subject, number, yes_or_no
-from cosim.scenario.keys.grid import ProtectionKeys
+from cosim.scenario.keys.protection import ProtectionKeys
 
 
 class Relays(Protocol):

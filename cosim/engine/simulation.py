@@ -13,7 +13,10 @@ import mesa
 from cosim.engine import wiring
 from cosim.engine.choosing import Chooser
 from cosim.engine.damage import Damage
+from cosim.engine.extremes import VoltageExtremes
+from cosim.engine.fast_protection import FastProtection
 from cosim.engine.faults import Faults
+from cosim.engine.frequency import Frequency
 from cosim.engine.hazards import Hazards
 from cosim.engine.initiator import Initiator
 from cosim.engine.outages import Outages
@@ -53,7 +56,9 @@ class Model(mesa.Model):
         if world.drawn:  # the load may be among them
             self.log.add("demand", "", None, world.setup.case.load_mw)
         self.start_s = self._start_s()  # after the first midnight of the load's profile
-        self.plant, self.scada = Plant(world.physics, world.base, self.log), Scada()
+        physics = world.machinery.riding if world.setup.machines else world.physics
+        self.plant, self.scada = Plant(physics, world.base, self.log), Scada()
+        self.frequency: Frequency | None = None
         self._scheduler: Scheduler | None = None
         self._hub: Hub | None = None
 
@@ -72,7 +77,8 @@ class Model(mesa.Model):
 
     @property
     def truth(self) -> Truth:
-        return Truth(self.world.layout.grid, self._scheduler.present() if self._scheduler else self.plant.state)
+        state = self._scheduler.present() if self._scheduler else self.plant.state
+        return Truth(self.world.layout.grid, state, self.frequency.hz() if self.frequency else None)
 
     def register_agent(self, agent: mesa.Agent) -> None:
         getattr(mesa.Agent, "_ids", {}).pop(self, None)  # before 3.4.2, Mesa keeps every model alive here
@@ -97,7 +103,9 @@ class Model(mesa.Model):
             )
         scheduler, sampling = self._scheduler, settings.sampling
         protection = Protection(core, layout, plant, faults, self._relays(staff, is_estimate=False), scada)
-        recovery = Recovery(core, layout, settings.restoration, plant, damage, faults, scheduler, scada)
+        recovery = Recovery(
+            core, layout, settings.restoration, plant, damage, faults, scheduler, scada, world.energiser
+        )
         outages = Outages(core, layout, plant, damage, recovery, scheduler, scada)
         hazards = Hazards(core, layout, setup.rates, settings, faults, outages) if setup.rates else None
         chooser = Chooser(self.dice, layout, setup.rates, damage, self.run)
@@ -108,7 +116,19 @@ class Model(mesa.Model):
         estimates = self._relays(staff, is_estimate=True)
         for role, own in (
             ("sensors", wiring.SensorsWiring(layout, plant, faults, protection.latest_overload)),
-            ("breakers", wiring.BreakersWiring(core, layout, plant, faults, recovery, hidden, sampling.fault_boost)),
+            (
+                "breakers",
+                wiring.BreakersWiring(
+                    core,
+                    layout,
+                    plant,
+                    faults,
+                    recovery,
+                    hidden,
+                    sampling.fault_boost,
+                    settings.protection.reclose_angle_deg,
+                ),
+            ),
             (
                 "rtus",
                 wiring.RtusWiring(
@@ -123,7 +143,7 @@ class Model(mesa.Model):
         self._seat_operators(staff, recovery)
 
         watchers = [protection.review, recovery.review, scada.rtus.notice]
-        plant.watchers += watchers + ([scheduler.review] if scheduler else [])
+        plant.watchers += self._fast_watchers() + watchers + ([scheduler.review] if scheduler else [])
         if (plant.state.overloads or settings.protection.relay) and not scheduler:
             for watcher in watchers:
                 self.clock.at(0, Phase.WORLD, watcher)
@@ -138,6 +158,8 @@ class Model(mesa.Model):
         """Plays what is left."""
         self.clock.run_until(self.settings.duration)
         self.running = False
+        if self.frequency:
+            self.frequency.finish()
         if self._hub:
             self._hub.finish()
 
@@ -158,6 +180,17 @@ class Model(mesa.Model):
 
     def _inject(self, entry: Mapping[str, Any], cause: int | None, agent: str) -> None:
         self._initiator.inject(self.read(entry), cause, agent)
+
+    def _fast_watchers(self) -> list[Callable[[], None]]:
+        """Of what happens within seconds."""
+        world, settings, core, plant = self.world, self.settings, self._core, self.plant
+        watchers = [VoltageExtremes(core, world.layout, plant, world.setup.case.voltage_range_pu).review]
+        if machines := world.setup.machines:
+            self.frequency = Frequency(core, settings.frequency, machines, world.physics, plant)
+            watchers.append(self.frequency.review)
+        if relays := world.setup.fast_relays:
+            watchers.append(FastProtection(core, world.layout, settings.protection, relays, plant, self.scada).review)
+        return watchers
 
     def _relays(self, staff: Staffing, is_estimate: bool) -> Relays:
         usual = new_relays(self.settings.protection)
@@ -183,7 +216,7 @@ class Model(mesa.Model):
             staff=staff,
             mtu=self.scada.mtu,
             planner=world.planner,
-            study=partial(Study, world.physics, world.planner),
+            study=partial(Study, world.physics, world.planner, world.energiser),
             ramps_mw_per_s=world.setup.ramps_mw_per_s,
             releases=recovery.releases,
             send_crew=lambda time_s, *what: self.clock.after(time_s, Phase.WORLD, self.scada.breakers.close, *what),

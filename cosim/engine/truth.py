@@ -6,14 +6,14 @@ import numpy as np
 import pandas as pd
 
 from cosim.grid.flow.state import State
-from cosim.grid.model import Grid
+from cosim.grid.model import Floats, Grid
 
 
 class Truth:
     """At one moment. The tables are copies, indexed by name."""
 
-    def __init__(self, grid: Grid, state: State) -> None:
-        self._grid, self._state = grid, state
+    def __init__(self, grid: Grid, state: State, hz: Floats | None) -> None:
+        self._grid, self._state, self._hz = grid, state, hz
 
     @cached_property
     def branches(self) -> pd.DataFrame:
@@ -41,6 +41,7 @@ class Truth:
             "load_mw": state.demand_mva.real[nodes] * is_named,
             "served_mw": state.load_mva.real[nodes] * is_named,
         }
+        columns |= {} if self._hz is None else {"frequency_hz": self._hz[nodes]}
         return pd.DataFrame(columns, pd.Index(list(listed), name="bus"))
 
     @cached_property

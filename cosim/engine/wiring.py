@@ -11,6 +11,7 @@ from cosim.engine.relays import Relays
 from cosim.engine.scada import Scada, Workstation
 from cosim.engine.scheduler import Scheduler
 from cosim.engine.witness import Witness
+from cosim.grid.flow.state import Change
 from cosim.grid.model import Bools, Floats
 from cosim.grid.planning.picture import Picture
 from cosim.grid.planning.remedy import Planner
@@ -59,6 +60,7 @@ class BreakersWiring(NamedTuple):
     recovery: Recovery
     hidden_failure_probability: float
     boost: float
+    reclose_angle_deg: float
 
 
 class RtusWiring(NamedTuple):
@@ -115,5 +117,5 @@ class OperatorWiring(NamedTuple):
     study: Callable[[Picture], Study]
     ramps_mw_per_s: Floats | None
     releases: Callable[[], dict[int, Release]]  # word from the field, by branch
-    send_crew: Callable[[float, tuple[int, ...], int], object]  # after so long, to close some branches, for a cause
+    send_crew: Callable[[float, Change, int], object]  # after so long, to do some switching, for a cause
     witness: Witness

@@ -7,8 +7,11 @@ from cosim.engine.kinds import check_component, check_relay, kind_of
 from cosim.engine.layout import Layout
 from cosim.files.errors import InputError, Problem
 from cosim.files.tree import fold, placed
+from cosim.grid.flow.physics import Physics
+from cosim.grid.planning.energising import Energiser
 from cosim.grid.planning.remedy import Planner
 from cosim.grid.planning.schedule import Schedule
+from cosim.grid.relay_settings import above
 from cosim.kernel import plug_ins
 from cosim.scenario.case import Case
 from cosim.scenario.load import Scenario
@@ -22,6 +25,7 @@ class Machinery:
     def __init__(self, case: Case) -> None:
         self.physics = case.physics()
         self.planner = Planner(self.physics.network, self.physics.rules)
+        self.riding = Physics(self.physics.network, replace(self.physics.rules, rides=True))
         self.base = replace(case.base)  # with a serial of this process
 
 
@@ -31,6 +35,7 @@ class World:
         self.drawn: dict[str, float | str] = {}  # the values of uncertain keys, where this world is one run's own
         self.physics, self.planner, self.base = machinery.physics, machinery.planner, machinery.base
         self.layout = Layout(setup.case.grid, setup.substations, self.physics.network.topology)
+        self.energiser = Energiser(self.physics, above(self.base, setup.settings.restoration.max_voltage_pu))
         self.schedule = Schedule(self.physics.network, setup.plan) if setup.plan else None
         self.plug_ins, self.metrics = dict[tuple[str | int, ...], plug_ins.Loaded](), list[str]()
         for path, keys in setup.settings.plug_ins():

@@ -58,6 +58,17 @@ class Section(BaseModel):
         return data
 
 
+class Switchable(Section):
+    """A mechanism that `true` or any of its keys turns on, and `false` off."""
+
+    enabled: bool = True
+    """Without this section, or with `false`, it is off."""
+
+    @classmethod
+    def expand(cls, value: Any) -> Any:
+        return {"enabled": value} if isinstance(value, str | bool) else value
+
+
 def written(default: Any) -> Any:
     """A default in the form in which a user would write it, such as "20min"."""
     return Field(default=default)

@@ -41,6 +41,10 @@ class Buses:
     def __len__(self) -> int:
         return len(self.name)
 
+    @property
+    def is_listed(self) -> Bools:
+        return self.host == np.arange(len(self))
+
 
 @dataclass(frozen=True, eq=False)
 class Branches:

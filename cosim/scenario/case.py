@@ -39,6 +39,10 @@ class Case:
     def load_mw(self) -> float:
         return float(self.base.demand_mva.real.sum())
 
+    @cached_property
+    def voltage_range_pu(self) -> tuple[float, float]:
+        return self.base.voltage_range(self.grid.buses.is_listed)
+
     def physics(self) -> Physics:
         return _physics(self.grid, self.keys)
 

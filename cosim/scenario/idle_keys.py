@@ -38,9 +38,11 @@ def _is_set(settings: Settings, path: str) -> bool:
         written = settings.reliability.model_fields_set
         is_manifests = "faults" in written and not gives_rates(settings)  # which spells out every key
         return "background" in written and not (is_manifests and settings.reliability.background)
-    return value_at(settings, path) not in (None, {}, value_at(_defaults(), path))
+    return value_at(settings, path) not in (None, {}, value_at(_defaults(settings.preset), path))
 
 
 @cache
-def _defaults() -> Settings:
-    return Settings.model_validate({"grid": "any", "advisor": {"classes": {"all": {"machine_fails": 0}}}})
+def _defaults(preset: str) -> Settings:
+    return Settings.model_validate(
+        {"preset": preset, "grid": "any", "advisor": {"classes": {"all": {"machine_fails": 0}}}}
+    )

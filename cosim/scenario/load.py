@@ -26,7 +26,15 @@ from cosim.scenario.samples import link_spreads, without_replaced
 from cosim.scenario.script import MAX_COMBINATIONS
 from cosim.scenario.setup import Setup, SetupBuilder
 from cosim.scenario.sweep import swept, unrun_values, with_value
-from cosim.scenario.variants import Changes, check_varied, parse_changes, shadowed, variant_documents, with_changes
+from cosim.scenario.variants import (
+    Changes,
+    check_varied,
+    parse_changes,
+    shadowed,
+    switched_on,
+    variant_documents,
+    with_changes,
+)
 
 _SHARED = [key for key in Campaign.model_fields if key not in ("format", "variants", "sweep")]
 
@@ -139,6 +147,9 @@ def load(source: Any, changes: Changes = (), stored: Mapping[str, Path] | None =
     keys = _for_each(documents, lambda _, own: validated(ScenarioKeys, own.root, own))
 
     shared = next(iter(keys.values()))
+    if shared.uncertain and stored is None:
+        documents = {name: switched_on(own, shared.uncertain) for name, own in documents.items()}
+        keys = _for_each(documents, lambda _, own: validated(ScenarioKeys, own.root, own))
     baseline = shared.baseline or next(iter(keys))
     if baseline not in keys:
         raise InputError(document.place("baseline").problem(f"no variant {baseline}. {suggest(baseline, keys)}"))

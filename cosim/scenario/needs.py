@@ -1,6 +1,7 @@
 """What each key needs of the rest of a variant in order to have an effect."""
 
 from collections.abc import Callable, Iterator
+from operator import attrgetter
 from typing import Any, get_args
 
 from pydantic import BaseModel
@@ -9,6 +10,7 @@ from cosim.files.tree import fold
 from cosim.hra.alarm_handling import interface_level, time_of_day_level
 from cosim.kernel.naming import PlugIn
 from cosim.scenario.keys.operator import Part
+from cosim.scenario.keys.presets import SWITCHES
 from cosim.scenario.keys.top import Settings
 
 _ATTENDING = ("cream", "intent", "procedure", "perfect")
@@ -102,6 +104,10 @@ def _is_redispatched(s: Settings) -> bool:
     )
 
 
+def _recloses(s: Settings) -> bool:
+    return bool(_is_redispatched(s) or s.components or any(e.repair or e.duration or e.storm for e in s.events))
+
+
 def _factor_acts(s: Settings, given: str) -> bool:
     return s.advisor is None or any(getattr(own, given) is None for own in s.advisor.classes.values())
 
@@ -125,6 +131,12 @@ _NEEDS: list[tuple[str, str, str, Callable[[Settings], object]]] = [
     ("grid", "reactive_limits min_voltage_pu shedding_step loading", "AC flow", lambda s: s.grid.flow == "ac"),
     ("protection", "overload_delay instant_percent", "definite_time", lambda s: s.protection.model == "definite_time"),
     ("protection", "time_at_150_percent", "overload_integral", lambda s: s.protection.model == "overload_integral"),
+    ("protection", "distance unit_voltage over_voltage", "AC flow", lambda s: s.grid.flow == "ac"),
+    ("protection", "reclose_angle_deg", "restoration or a repair", _recloses),
+    *(
+        (section, " ".join(keys.model_fields.keys() - {"enabled"}), "enabled: true", attrgetter(f"{section}.enabled"))
+        for section, keys in SWITCHES.items()
+    ),
     ("operator", "response_time human supervisor shifts", "an operator", _attended),
     ("operator", "gate error_delay error_recovery", "an operator who can err", _errs),
     (
@@ -189,12 +201,6 @@ _NEEDS: list[tuple[str, str, str, Callable[[Settings], object]]] = [
     ("reliability", "branches units faults", "background: true, a storm or a weighted outage", _uses_rates),
     ("reliability", "background steady_start", "rates under branches, units or faults", gives_rates),
     ("reliability", "steady_start", "background: true", lambda s: s.reliability.background),
-    (
-        "restoration",
-        "task_time retry_after step_percent reclose_delay travel_time restart_time black_start_time",
-        "enabled: true",
-        lambda s: s.restoration.enabled,
-    ),
     ("restoration", "task_time retry_after step_percent reclose_delay travel_time", "an operator", _attended),
     ("sampling", "error_boost", "an operator who can err", _errs),
     (

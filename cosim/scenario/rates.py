@@ -158,7 +158,7 @@ def read_ramps(
     keys: RampKeys, grid: Grid, names: Names, inputs: Inputs, document: Document, notes: list[str]
 ) -> Floats | None:
     """MW a second, by unit; None where no unit has a limit."""
-    if keys.percent_per_min is None and keys.table is None:
+    if not keys.enabled or (keys.percent_per_min is None and keys.table is None):
         return None
     per_min = np.full(len(grid.units), np.inf)
     if keys.percent_per_min is not None:

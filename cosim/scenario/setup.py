@@ -7,13 +7,17 @@ from dataclasses import dataclass
 from cosim.files.errors import InputError
 from cosim.files.inputs import Inputs
 from cosim.files.tree import Document
+from cosim.grid.flow.swing import Machines
 from cosim.grid.model import Floats, Grid
 from cosim.grid.names import Names
 from cosim.grid.planning.schedule import Plan
+from cosim.grid.relay_settings import FastSettings
 from cosim.scenario.case import Case, base_overloads, prepare_case, read_grid
+from cosim.scenario.fast_relays import read_fast_relays
 from cosim.scenario.keys.grid import GridKeys
 from cosim.scenario.keys.horizon import LoadKeys
 from cosim.scenario.keys.top import Settings
+from cosim.scenario.machines import read_machines
 from cosim.scenario.posts import Post, read_posts
 from cosim.scenario.procedures import saturated_procedures
 from cosim.scenario.profile import Profile, check_profile, for_run, plan_dispatch, read_profile
@@ -38,6 +42,8 @@ class Setup:
     profile: Profile | None
     plan: Plan | None  # where the run is redispatched as it goes
     document: Document
+    machines: Machines | None  # where the frequency is followed
+    fast_relays: FastSettings | None
 
 
 class SetupBuilder:
@@ -75,7 +81,18 @@ class SetupBuilder:
             profile is not None or bool(rates and settings.reliability.background) or settings.restoration.enabled
         )
         setup = Setup(
-            settings, case, substations, script, posts, rates, ramps, profile, plan if redispatched else None, document
+            settings,
+            case,
+            substations,
+            script,
+            posts,
+            rates,
+            ramps,
+            profile,
+            plan if redispatched else None,
+            document,
+            read_machines(settings.frequency, case.grid, names, inputs, document, notes),
+            read_fast_relays(settings.protection, case, names, document),
         )
         self.notes += [*case.notes, *notes, *_warnings(setup)]
         self.notes += saturated_procedures(settings, posts, inputs, document)

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 from cosim.files.errors import InputError, Problem, suggest
 from cosim.files.tree import MAX_DEPTH, Branch, Document, Place, as_tree, fold
 from cosim.files.yaml import parse_yaml
+from cosim.scenario.keys.presets import SWITCHES
 from cosim.scenario.keys.top import Campaign
 
 Changes = Mapping[str, Any] | Iterable[str]
@@ -82,6 +83,21 @@ def check_varied(document: Document, changes: list[Override], varied: Mapping[st
                     message = f"{key} varies here, and {where} sets {other} too. Keep it in one of the two places."
                     raise InputError(document.place(section).problem(message))
             others.append((key, section))
+
+
+def switched_on(document: Document, uncertain: Iterable[str]) -> Document:
+    """An uncertain key turns its section on in every run. So it must in the variant, which is what a folder keeps."""
+    paths = {".".join(map(fold, key.split("."))): document.place("uncertain", key) for key in uncertain}
+    for path in paths.keys() & {"preset", "frequency.nominal_hz"}:
+        raise InputError(paths[path].problem(f"{path} decides other keys' defaults, and cannot be drawn. Sweep it."))
+    for section in SWITCHES:
+        node: Any = document.root
+        for step in (*section.split("."), "enabled"):
+            node = node.get(node.spelling(step) or step) if isinstance(node, Branch) else None
+        places = [paths[path] for path in paths if path.startswith(f"{section}.")]
+        if places and node is None and f"{section}.enabled" not in paths:
+            document = document.changed([*section.split("."), "enabled"], True, places[0])
+    return document
 
 
 def variant_documents(document: Document) -> dict[str, Document]:

@@ -61,7 +61,7 @@ class Restoration:
         elif task.branch != LOAD and not own.mtu.silent.isdisjoint(own.layout.substations.at_ends[task.branch]):
             sent = desk.log("command", name, assessment, None, "send_crew")
             travel_s = own.dice.draw(self._keys.travel_time, "travel", name)
-            own.send_crew(travel_s, change.close_branches, sent)
+            own.send_crew(travel_s, change, sent)
             self._rest(task, travel_s)
         else:
             picked_mw, before_mw = -sum(mw for _, mw in change.shed_loads), own.mtu.lost_mw

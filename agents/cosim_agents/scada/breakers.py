@@ -14,7 +14,7 @@ class Breakers(Fleet[BreakersWiring]):
         Where a breaker is stuck, backup protection opens every other branch at its bus. A hidden failure opens a branch
         at either end. Both can spread.
         """
-        (_, log, dice), layout, plant, faults, _, hidden, boost = self.wiring
+        (_, log, dice), layout, plant, faults, _, hidden, boost, _ = self.wiring
         opening, stuck = dict(branches), faults.of("breaker_stuck")
         state, topology, names = plant.state, layout.topology, layout.grid.branches.name
         spreading = [branch for branch in branches if state.live[topology.ends[branch][0]]]
@@ -33,11 +33,18 @@ class Breakers(Fleet[BreakersWiring]):
                     spreading.append(other)
         plant.apply(Change(tuple(sorted(opening)), units), max(cause, *opening.values(), 0))
 
-    def close(self, branches: tuple[int, ...], cause: int | None) -> None:
-        own = self.wiring
-        for branch in filter(own.recovery.can_close, branches):
-            closed = own.core.log.add("reclose", own.layout.grid.branches.name[branch], cause)
-            own.plant.apply(Change(close_branches=(branch,)), closed)
+    def close(self, change: Change, cause: int | None) -> None:
+        """Closes its branches. Those that it opens are dead ones, which mark off the part that is to come to life."""
+        own, log, branches = self.wiring, self.wiring.core.log, self.wiring.layout.grid.branches
+        for branch in filter(own.recovery.can_close, change.close_branches):
+            if (angle_deg := own.plant.angle_deg(branch)) > own.reclose_angle_deg:
+                own.recovery.blocked(branch, log.add("reclose_blocked", branches.name[branch], cause, angle_deg))
+                continue
+            state = own.plant.state
+            opened = tuple(b for b in change.open_branches if state.closed[b] and not state.live[branches.from_bus[b]])
+            for other in opened:
+                log.add("open", branches.name[other], cause)
+            own.plant.apply(Change(opened, close_branches=(branch,)), log.add("reclose", branches.name[branch], cause))
 
     def on_fault(self, fault: Fault) -> None:
         own, branch = self.wiring, fault.element

@@ -12,7 +12,7 @@ def without(wiring: LinksWiring | RtusWiring, command: Command, faults: Mapping[
     change, stations = command.change, wiring.layout.substations
     for station in lost:
         wiring.core.log.add("command_lost", stations.name[station], faults[station].event, None, faults[station].kind)
-    rest = Change(
+    rest = change._replace(
         close_branches=tuple(b for b in change.close_branches if faults.keys().isdisjoint(stations.at_ends[b])),
         set_units=tuple(move for move in change.set_units if stations.of_unit[move[0]] not in faults),
         shed_loads=tuple(cut for cut in change.shed_loads if stations.of_bus[cut[0]] not in faults),

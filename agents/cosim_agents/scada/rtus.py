@@ -54,7 +54,7 @@ class Rtus(Fleet[RtusWiring]):
     def execute(self, command: Command) -> None:
         own = self.wiring
         command = without(own, command, own.faults.of("rtu_failure"))
-        own.scada.breakers.close(command.change.close_branches, command.event)
+        own.scada.breakers.close(command.change, command.event)
         self._governors.move(command, self._report)
 
     def on_fault(self, fault: Fault) -> None:

@@ -18,6 +18,7 @@ class Fleet(NamedTuple):
     forming: Bools  # without one of these, the others cannot run
     idle_mw: Floats  # the output at which a unit that consumes has given up all that it can
     negligible_mw: float
+    rides: bool = False  # no unit is switched off: all go below their minima alike, until a relay trips some
 
 
 class Balance(NamedTuple):
@@ -73,7 +74,11 @@ def balance(fleet: Fleet, load_mw: float, other_mw: float) -> Balance | None:
         return Balance(output, None, 1.0)
 
     running = None
-    if fleet.floor_mw.sum() > needed + negligible:
+    if (surplus := fleet.floor_mw.sum() - needed) > negligible:
+        if fleet.rides:
+            minima = np.maximum(fleet.floor_mw, 0)
+            below = fleet.floor_mw - minima * (surplus / max(minima.sum(), surplus))
+            return Balance(below, None, 1.0, gave_way=True) if surplus <= minima.sum() + negligible else None
         running = stay_on(fleet.floor_mw, fleet.dearest_first, needed, negligible)
         output, capacity = output * running, capacity * running
         if not (fleet.forming & running).any():

@@ -28,6 +28,7 @@ class Rules:
     min_voltage_pu: float = 0.8
     shedding_step: float = 0.1
     keep_minima: bool = True  # a schedule may take units below their minima; a disturbance trips them
+    rides: bool = False  # what the governors cannot balance is left to the frequency and its relays
 
 
 class OperatingPoint(NamedTuple):
@@ -44,21 +45,19 @@ class IslandFlow:
         self.network, self.rules, self.draft, self.island = network, rules, draft, island
         self.plants = plants = Plants.of(network, island, draft.running)
         self.units = units = plants.units
-        setpoint = draft.setpoint_mw[units]
-        highest = np.minimum(setpoint + rules.reserve * plants.capacity_mw, plants.max_mw)
-        highest[plants.is_boundless] = np.inf
-        lowest = plants.min_mw if rules.keep_minima else np.minimum(plants.min_mw, 0)
+        (floor_mw, ceiling_mw), output_mw = limits_mw(plants, rules, draft), draft.output_mw[units]
         self.tolerance_mw = max(BALANCE_TOLERANCE_MW * network.fineness, 10 * network.mismatch_mva)
         self.shares_losses = bool(network.shares_losses[island.buses[0]])
         self.fleet = self.first_fleet = Fleet(
-            output_mw=draft.output_mw[units],
-            floor_mw=np.minimum(lowest, setpoint),  # a dispatch outside the limits is taken as given
-            ceiling_mw=np.maximum(highest, setpoint),
+            output_mw=np.maximum(output_mw, floor_mw) if rules.rides else output_mw,
+            floor_mw=floor_mw,
+            ceiling_mw=ceiling_mw,
             capacity_mw=plants.capacity_mw,
             dearest_first=plants.dearest_first,
             forming=plants.forming,
             idle_mw=plants.idle_mw,
             negligible_mw=network.negligible_mw,
+            rides=rules.rides,
         )
 
     def solve(self, served: Floats, at_limit: Sides | None) -> OperatingPoint | Collapse | None:
@@ -122,6 +121,15 @@ class IslandFlow:
         if balanced.running is not None:
             plants = Plants.of(self.network, self.island, self.draft.running, balanced.running)
         return ReactiveLimits(self.network, plants, guess)
+
+
+def limits_mw(plants: Plants, rules: Rules, state: State) -> tuple[Floats, Floats]:
+    """Within which each unit's governor moves it. A dispatch outside its limits is taken as given."""
+    setpoint = state.setpoint_mw[plants.units]
+    highest = np.minimum(setpoint + rules.reserve * plants.capacity_mw, plants.max_mw)
+    highest[plants.is_boundless] = np.inf
+    lowest = plants.min_mw if rules.keep_minima else np.minimum(plants.min_mw, 0)
+    return np.minimum(lowest, setpoint), np.maximum(highest, setpoint)
 
 
 def _differ(a: Bools | None, b: Bools | None) -> bool:

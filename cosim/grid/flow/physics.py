@@ -1,5 +1,7 @@
 """From one state of the grid to the next."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from cosim.grid.cache import CACHE
@@ -12,6 +14,7 @@ from cosim.grid.flow.state import Change, Effect, State, overloads
 from cosim.grid.flow.topology import Island
 from cosim.grid.model import Bools, Complexes, DcLink, Floats, Ints
 
+SURVIVABLE = 0.5  # of an island's load or capacity, whichever is more; shedding schemes cover about half the load
 MOST_TRIPS = 200  # rejections and separations in one island at one instant, after which the search gives up
 
 
@@ -23,7 +26,7 @@ class Physics:
 
     def after(self, state: State, change: Change) -> State:
         """The state in which the grid comes to rest. It depends on its two arguments alone."""
-        return CACHE.get((state.serial, change), self.state_bytes, lambda: self._after(state, change))
+        return CACHE.get((state.serial, change, self.rules.rides), self.state_bytes, lambda: self._after(state, change))
 
     def rescheduled(self, state: State, demand_mva: Complexes, running: Bools, output_mw: Floats) -> State:
         """The state under a new demand and a new dispatch. A bus that has lost a share of its load keeps losing it."""
@@ -44,6 +47,8 @@ class Physics:
             parts = not all(topology.joined(draft.closed, *topology.ends[branch]) for branch in change.open_branches)
             if parts or not all(topology.joined(state.closed, *topology.ends[b]) for b in change.close_branches):
                 draft.islands = topology.islands(draft.closed)
+        if change.reason and change.stop_units:
+            self._trip_units(draft, np.array(change.stop_units), change.reason, effects)
         for units, running in ((change.stop_units, False), (change.start_units, True)):
             for unit in units:
                 draft.running[unit], draft.output_mw[unit], draft.setpoint_mw[unit] = running, 0.0, 0.0
@@ -59,8 +64,24 @@ class Physics:
                     share = served[bus] - p_mw / demand_mw
                     served[bus] = max(share, 0.0) if share < 1 - 1e-9 else 1.0
                     touched.append(bus)
-            self._shed(draft, served, "operator", effects)
-        return self.settle(draft, [island for island in draft.islands if island.holds[touched].any()], effects)
+            self._shed(draft, served, change.reason or "operator", effects)
+        after = self.settle(draft, [island for island in draft.islands if island.holds[touched].any()], effects)
+        if not self.rules.rides and (change.stop_units or len(after.islands) > len(state.islands)):
+            after.effects += tuple(self._imbalances(state, after, change))
+        return after
+
+    def _imbalances(self, before: State, after: State, change: Change) -> Iterator[Effect]:
+        """Islands that have been balanced at once, where no governor or shedding relay would be fast enough."""
+        kept = before.running.copy()
+        kept[list(change.stop_units)] = False
+        load_mw = before.load_mva.real + self.grid.buses.fixed_mw
+        surplus_mw = self.network.per_bus(before.output_mw * kept) - load_mw - before.losses_mw
+        capacity_mw = self.network.per_bus(self.network.capacity_mw * kept)
+        for buses in (island.buses for island in after.islands if after.live[island.buses[0]]):
+            share = surplus_mw[buses].sum() / max(load_mw[buses].sum(), capacity_mw[buses].sum(), 1e-9)
+            if abs(share) > SURVIVABLE:
+                name = self.grid.buses.name[buses[self.network.topology.precedence[buses].argmax()]]
+                yield Effect("imbalance", name, 100 * abs(float(share)), "surplus" if share > 0 else "deficit")
 
     def settle(self, draft: State, islands: list[Island], effects: list[Effect]) -> State:
         """Solves the given islands of a draft, which is used up."""
@@ -86,6 +107,7 @@ class Physics:
             losses_mw=self.network.losses_mw(flows, vm_pu),
             flows=flows,
             at_limit=draft.at_limit,
+            short_mw=None if draft.short_mw is None or not draft.short_mw @ draft.live else draft.short_mw * draft.live,
             effects=tuple(effects),
         )
 
@@ -138,7 +160,7 @@ class Physics:
         return parts
 
     def _cut_off(self, draft: State, island: Island, pocket: Bools, effects: list[Effect]) -> None:
-        """Buses that stay low with no load left to shed. They are left so where the grid needs the path through them."""
+        """Buses that stay low with no load left to shed. They stay so where the grid needs the way through them."""
         trial, own = editable(draft), list[Effect]()
         if not len(branches := self.network.topology.boundary(draft.closed, pocket)):
             return
@@ -163,7 +185,10 @@ class Physics:
             self._trip_units(draft, flow.units[~point.balance.running], "over_frequency", effects)
         if point.served is not draft.served:
             self._shed(draft, point.served, "under_voltage", effects)
-        if point.balance.load_kept < 1:
+        if draft.short_mw is not None or (self.rules.rides and point.balance.load_kept < 1):
+            short_mw = draft.load_mva.real * (1 - point.balance.load_kept) * self.rules.rides
+            draft.short_mw = np.where(island.holds, short_mw, 0.0 if draft.short_mw is None else draft.short_mw)
+        if point.balance.load_kept < 1 and not self.rules.rides:
             kept = np.where(island.holds, point.balance.load_kept, 1.0)
             self._shed(draft, draft.served * kept, "under_frequency", effects)
         draft.output_mw[flow.units] = point.balance.output_mw

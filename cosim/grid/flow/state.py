@@ -22,6 +22,7 @@ class Change(NamedTuple):
     shed_loads: tuple[tuple[int, float], ...] = ()  # (bus, MW); a negative amount picks load up
     close_branches: tuple[int, ...] = ()
     start_units: tuple[int, ...] = ()  # they synchronise with no output
+    reason: str = ""  # where a relay stops the units or sheds the load
 
 
 class Effect(NamedTuple):
@@ -50,6 +51,7 @@ class State:
     losses_mw: Floats
     flows: Flows
     at_limit: Sides | None = None  # where the next solve starts its search for the reactive limits
+    short_mw: Floats | None = None  # by bus, the load that only a falling frequency supplies; the flows leave it out
     effects: tuple[Effect, ...] = ()  # what happened on the way here from the state before
     serial: int = field(default_factory=count().__next__, init=False)
     overloads: dict[int, float] = field(init=False)  # loading by branch, for those above their rating
@@ -64,6 +66,11 @@ class State:
     @property
     def lost_mw(self) -> float:
         return float(self.demand_mva.real @ (1 - self.served))
+
+    def voltage_range(self, buses: Bools) -> tuple[float, float]:
+        """Over those of some buses that are live."""
+        vm_pu = self.vm_pu[self.live & buses]
+        return (float(np.minimum.reduce(vm_pu)), float(np.maximum.reduce(vm_pu))) if len(vm_pu) else (np.inf, 0.0)
 
 
 def overloads(loading_percent: Floats) -> dict[int, float]:

@@ -10,6 +10,7 @@ from cosim.grid.flow.network import UNLIMITED_MW
 from cosim.grid.flow.physics import Physics
 from cosim.grid.flow.state import Change, State
 from cosim.grid.model import Bools, Floats
+from cosim.grid.planning.energising import Energiser
 from cosim.grid.planning.picture import Picture
 from cosim.grid.planning.rehearsal import as_state
 from cosim.grid.planning.remedy import SMALLEST_MOVE_MW, Planner
@@ -23,18 +24,25 @@ _HARM = ("load_shed", "unit_trip", "bus_dead", "trip", "run_back")
 class Study:
     """Tries steps on a model of one picture. A step is safe if it trips, sheds and overloads nothing."""
 
-    def __init__(self, physics: Physics, planner: Planner, picture: Picture) -> None:
-        self.physics, self.planner, self.picture = physics, planner, picture
+    def __init__(self, physics: Physics, planner: Planner, energiser: Energiser, picture: Picture) -> None:
+        self.physics, self.planner, self.energiser, self.picture = physics, planner, energiser, picture
         self.smallest_mw = SMALLEST_MOVE_MW * physics.network.fineness
         self.model = CACHE.get(
             (picture.serial, "model"), physics.state_bytes, lambda: as_state(physics.network, picture)
         )
 
     def reclose(self, branch: int) -> Change | None:
-        """None where it is not safe, or would join two dead buses."""
-        if not self.model.live[list(self.physics.network.topology.ends[branch])].any():
+        """None where it is not safe, or would join two dead buses. Of a dead island it takes as much as is safe."""
+        dead = [bus for bus in self.physics.network.topology.ends[branch] if not self.model.live[bus]]
+        if len(dead) == 2:
             return None
-        return self._made_safe(Change(close_branches=(branch,)))
+        for opened in self.energiser.parts(self.model, dead[0]) if dead else [()]:
+            change = Change(opened, close_branches=(branch,))
+            if self.energiser.keeps_limits(self.model, self.physics.after(self.model, change)) and (
+                safe := self._made_safe(change)
+            ):
+                return safe
+        return None
 
     def pick_up(self, most_mw: float) -> Change | None:
         """As much lost load as is safe, up to `most_mw`, with the generation for it."""

@@ -1,12 +1,11 @@
-"""The `grid` and `protection` sections."""
+"""The `grid` section."""
 
 from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Field, GetPydanticSchema, PlainSerializer, WithJsonSchema
 
 from cosim.files.schema import Section, written
-from cosim.files.values import Duration, Factor, Margin, Name, Number, Percent, Share, Word
-from cosim.kernel.naming import PlugIn
+from cosim.files.values import Factor, Margin, Name, Number, Percent, Share, Word
 
 
 def _rated(given: Any) -> Any:
@@ -81,22 +80,3 @@ class GridKeys(Section):
     """The share of a bus's demand in one step of under-voltage shedding. An assumption."""
 
     _short_for = "case"
-
-
-class ProtectionKeys(Section):
-    """Overload relays. They work without SCADA."""
-
-    model: Annotated[Literal["definite_time", "overload_integral"], Word] = "definite_time"
-    """A fixed delay, or a relay that adds up (loading − 100 %) × time."""
-    overload_delay: Duration = written("20min")
-    """`definite_time`: a branch trips after this long above 100 %. From Nan and Kröger."""
-    instant_percent: Annotated[Percent, Field(ge=100)] = 200
-    """`definite_time`: a branch trips at once above this loading. An assumption."""
-    time_at_150_percent: Duration = written("5min")
-    """`overload_integral`: the time to trip at 150 %. An assumption."""
-    relay: PlugIn | None = None
-    """A relay of your own. The branches that it does not guard keep `model`."""
-    hidden_failure_probability: Share = 0
-    """The chance that a branch trips wrongly when protection opens one next to it."""
-
-    _short_for = "model"

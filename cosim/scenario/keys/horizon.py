@@ -1,10 +1,10 @@
 """The sections for long runs and for the way back: `load`, `reliability`, `ramps` and `restoration`."""
 
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
-from cosim.files.schema import Section, written
+from cosim.files.schema import Section, Switchable, written
 from cosim.files.tree import fold
 from cosim.files.values import Distinct, Duration, Factor, Name, Names, Number, Percent, Whole, Word
 from cosim.scenario.keys.delay import Delay, Lag, Pause
@@ -90,16 +90,18 @@ class ReliabilityKeys(Section):
         return self
 
 
-class RampKeys(Section):
+class RampKeys(Switchable):
     """How fast units follow the operator's commands. Without limits, they do so at once."""
 
+    enabled: bool = True
+    """With `ramps: false` there are no limits, whatever the preset."""
     percent_per_min: Percent | None = None
     """Of a unit's capacity."""
     table: Name | None = None
     """A table with `ramp_mw_per_min`, which holds for the units that it lists."""
 
 
-class RestorationKeys(Section):
+class RestorationKeys(Switchable):
     """Reclosing, restarting and picking up load. `restoration: true` turns it on. Its defaults are assumptions."""
 
     enabled: bool = True
@@ -118,7 +120,5 @@ class RestorationKeys(Section):
     """For a unit that has tripped, once its bus is live."""
     black_start_time: Pause = written("2h")
     """After that, for a unit whose bus is still dead. Any unit can start an island."""
-
-    @classmethod
-    def expand(cls, value: Any) -> Any:
-        return {"enabled": value} if isinstance(value, str | bool) else value
+    max_voltage_pu: Annotated[Number, Field(gt=1, le=10)] = 1.1
+    """No step lifts a bus above this, unless the base case has it within 0.05 pu of that already."""

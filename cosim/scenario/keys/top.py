@@ -1,9 +1,9 @@
 """The top level of a scenario: what may differ between variants, and what holds for the whole campaign."""
 
 from collections.abc import Iterator
-from typing import Annotated, Any, Literal, get_args
+from typing import Annotated, Any, Literal, Self, get_args
 
-from pydantic import AfterValidator, Field, field_validator
+from pydantic import AfterValidator, Field, field_validator, model_validator
 
 from cosim.files.schema import Section, written
 from cosim.files.values import Distinct, Duration, Name, Names, Number, Share, Start, Whole, Word
@@ -11,9 +11,12 @@ from cosim.kernel.naming import PlugIn
 from cosim.scenario.keys.crew import AdvisorKeys
 from cosim.scenario.keys.designs import Precision, Spread, Sweep
 from cosim.scenario.keys.events import Event
-from cosim.scenario.keys.grid import GridKeys, ProtectionKeys
+from cosim.scenario.keys.frequency import FrequencyKeys
+from cosim.scenario.keys.grid import GridKeys
 from cosim.scenario.keys.horizon import LoadKeys, RampKeys, ReliabilityKeys, RestorationKeys
 from cosim.scenario.keys.operator import OperatorKeys
+from cosim.scenario.keys.presets import PRESETS, filled
+from cosim.scenario.keys.protection import ProtectionKeys
 from cosim.scenario.keys.scada import ScadaKeys
 
 FORMAT = 1
@@ -38,6 +41,8 @@ class Sampling(Section):
 class Settings(Section):
     """Keys at the top level that a variant may override."""
 
+    preset: Annotated[Literal["paper", "control_room"], Word] = "paper"
+    """Fills in defaults, and any key overrides it. See [presets](scenarios.md#presets)."""
     grid: GridKeys
     start: Start = written("10:00")
     """The time of day at which a run begins, or `random` for any moment of the day or of the load's profile."""
@@ -45,6 +50,7 @@ class Settings(Section):
     """The length of a run."""
     events: tuple[Event, ...] = ()
     protection: ProtectionKeys = ProtectionKeys()
+    frequency: FrequencyKeys = written(False)
     scada: ScadaKeys = ScadaKeys()
     operator: OperatorKeys = OperatorKeys()
     advisor: AdvisorKeys | None = None
@@ -57,6 +63,10 @@ class Settings(Section):
     ramps: RampKeys = RampKeys()
     restoration: RestorationKeys = written(False)
     sampling: Sampling = Sampling()
+
+    @model_validator(mode="after")
+    def _with_preset(self) -> Self:
+        return filled(self, PRESETS[self.preset])
 
     def plug_ins(self) -> Iterator[tuple[tuple[str | int, ...], PlugIn]]:
         """All that this variant uses, each with the path of its key."""

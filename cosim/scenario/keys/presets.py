@@ -1,0 +1,43 @@
+"""What each preset fills in, where a scenario does not say otherwise."""
+
+from typing import Any, TypeVar
+
+from pydantic import BaseModel
+
+from cosim.scenario.keys.fast_protection import DistanceKeys, OverVoltageKeys, UnitVoltageKeys
+from cosim.scenario.keys.frequency import FrequencyKeys
+from cosim.scenario.keys.horizon import RestorationKeys
+
+# The sections that any of their keys turns on.
+SWITCHES: dict[str, type[BaseModel]] = {
+    "frequency": FrequencyKeys,
+    "protection.distance": DistanceKeys,
+    "protection.over_voltage": OverVoltageKeys,
+    "protection.unit_voltage": UnitVoltageKeys,
+    "restoration": RestorationKeys,
+}
+PRESETS: dict[str, dict[str, Any]] = {
+    "paper": {},
+    "control_room": {
+        "protection": {
+            "hidden_failure_probability": 0.003,
+            "distance": DistanceKeys(),
+            "unit_voltage": UnitVoltageKeys(),
+            "over_voltage": OverVoltageKeys(),
+            "reclose_angle_deg": 45.0,
+        },
+        "frequency": FrequencyKeys(),
+        "ramps": {"percent_per_min": 3.0},
+        "restoration": RestorationKeys(),
+    },
+}
+Keys = TypeVar("Keys", bound=BaseModel)
+
+
+def filled(section: Keys, defaults: dict[str, Any]) -> Keys:
+    update = {
+        key: filled(getattr(section, key), value) if isinstance(value, dict) else value
+        for key, value in defaults.items()
+        if isinstance(value, dict) or key not in section.model_fields_set
+    }
+    return section.model_copy(update=update) if update else section
