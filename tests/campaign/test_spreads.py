@@ -117,4 +117,6 @@ def test_the_spread_is_weighted():
     uncertain = {DELAY: ["5min", "35min"]}
     scenario = two_lines(operator={"response_time": "2min"}, uncertain=uncertain, sampling={"error_boost": 1000})
     [row] = cosim.run(scenario, runs=200).uncertainty().itertuples()
-    assert row.least_low < 0.014 * 110 * 24 / 60 < row.least_high < 1.2
+    exact_mwh = 0.014 * 110 * 24 / 60  # the runs' plain mean is 35 times that
+    assert row.least == pytest.approx(exact_mwh, rel=0.3)
+    assert row.least_low < exact_mwh < row.least_high

@@ -86,8 +86,8 @@ def test_a_plug_in_that_cannot_be_used_is_bad_input(scenario, cognition, message
     ("name", "message"),
     [
         ("Raises", "models.py:Raises raised Odd: code 7 (models.py, line 22)."),
-        ("Nan", "models.py:Nan returned nan, which is no probability."),
-        ("Forgets", "models.py:Forgets returned None, which is no probability."),
+        ("Nan", "models.py:Nan returned nan, which is no probability. See models.py, line 25."),
+        ("Forgets", "models.py:Forgets returned None, which is no probability. See models.py, line 29."),
     ],
 )
 def test_a_plug_in_that_fails_gives_a_failed_run_that_names_it(scenario, name, message):
