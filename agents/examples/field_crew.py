@@ -18,7 +18,7 @@ class FieldCrew(Component):
 
     def on_event(self, event):
         if event.kind == "outage" and event.detail == "branch":
-            repair_s = self.parameters.repair.quantile(self.stream.random())
+            repair_s = self.parameters.repair.draw(self.stream)
             with self.depot.request() as crew:
                 yield crew
                 self.record("hours_waited", (self.env.now - event.time_s) / 3600)
