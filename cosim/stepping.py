@@ -38,6 +38,7 @@ class Simulation(Model):
     _number: int  # in its campaign
     _injected: list[dict[str, Any]]
     _has_failed: bool
+    _is_playing = False
 
     def __init__(
         self, scenario: Scenario | Source, variant: str | None = None, run: int = 0, *, seed: int | None = None
@@ -75,13 +76,12 @@ class Simulation(Model):
 
     @property
     def metrics(self) -> dict[str, float]:
-        """The metrics and properties as they would be if the run ended now."""
+        """The metrics and properties of the log so far. What a component records in `finish` comes at the end."""
         return self._runner.measure(self.log.events, self.time_s, self.world.setup.case.load_mw)
 
     def step(self) -> None:
         """Goes through the next instant at which anything happens, or to the end."""
         if self.running:
-            self.steps += 1
             self._advance(self.next_time_s)
 
     def run_until(self, time: str | float) -> None:
@@ -99,8 +99,8 @@ class Simulation(Model):
             raise InputError("the run is over. Make another Simulation, with a longer duration if need be.")
         cue = self.read(entry)
         self._initiator.check(cue)
-        self._injected.append(cue.event.model_dump(mode="json", exclude_none=True))
         with self._playing():
+            self._injected.append(cue.event.model_dump(mode="json", exclude_none=True))
             self._initiator.inject(cue)
             self.clock.run_through(self.time_s)
 
@@ -141,6 +141,7 @@ class Simulation(Model):
             raise CampaignError("the run has failed, and cannot go on. Make another Simulation.")
         if self.running:
             with self._playing():
+                self.steps += 1  # before Mesa 3.5, a DataCollector keeps one row of an agent for each step
                 if round(time_s, 6) >= self.settings.duration:
                     self.end()
                 else:
@@ -148,6 +149,9 @@ class Simulation(Model):
 
     @contextmanager
     def _playing(self) -> Iterator[None]:
+        if self._is_playing:
+            raise InputError("a plug-in cannot drive the model. A component has its own inject() and after().")
+        self._is_playing = True
         try:
             with self.importing():
                 yield
@@ -158,6 +162,8 @@ class Simulation(Model):
             raise CampaignError(
                 f"the run failed at {format_duration(self.time_s)}: {self.reason_for(error)}"
             ) from error
+        finally:
+            self._is_playing = False
 
 
 def _seconds(time: str | float) -> float:

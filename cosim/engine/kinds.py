@@ -42,6 +42,11 @@ def check_component(loaded: Loaded) -> tuple[str, ...]:
             f"{loaded.name} has a method step, which is never called, since nothing ticks. Loop in start(), with "
             f"`yield self.after(...)`. See {defined_at(loaded.cls, 'step')}."
         )
+    for hook in ("start", "finish"):  # on_event and on_signal suggest these names
+        if loaded.overrides(f"on_{hook}") and not loaded.overrides(hook):
+            place = defined_at(loaded.cls, f"on_{hook}")
+            remedy = f"Rename it {hook}, or _on_{hook}."
+            raise InputError(f"{loaded.name} has a method on_{hook}, which is never called. {remedy} See {place}.")
     metrics = getattr(loaded.cls, "metrics", ())
     if not (isinstance(metrics, tuple | list) and all(isinstance(name, str) and name.strip() for name in metrics)):
         remedy = 'Write metrics = ("name",), with the comma.'

@@ -45,4 +45,6 @@ class Staffing:
         instance = cast(Component, self._plug_ins["components", name].bare(self._core, name, hub.subject))
         hub.adopt(instance, name, self._model)
         if (init := type(instance).__init__) is not Component.__init__:
-            init(instance, *[self._model] * (len(inspect.signature(init).parameters) > 1))
+            # An argument with a default is the component's own, unless it is called model.
+            first = list(inspect.signature(init).parameters.values())[1:2]
+            init(instance, *(self._model for own in first if own.name == "model" or own.default is own.empty))

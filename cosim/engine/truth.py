@@ -15,6 +15,9 @@ class Truth:
     def __init__(self, grid: Grid, state: State, hz: Floats | None) -> None:
         self._grid, self._state, self._hz = grid, state, hz
 
+    def __repr__(self) -> str:
+        return "<The true grid, in the tables branches, buses and units>"
+
     @cached_property
     def branches(self) -> pd.DataFrame:
         branches, flows, buses = self._grid.branches, self._state.flows, np.array(self._grid.buses.name, object)

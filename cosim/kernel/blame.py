@@ -36,8 +36,8 @@ def _miscalled(error: TypeError, names: Mapping[type, str]) -> str | None:
     for cls, name in names.items():
         if getattr(getattr(cls, method, None), "__qualname__", None) == called:
             ours = (vars(base)[method] for base in cls.__mro__ if _is_ours(base.__module__) and method in vars(base))
-            wanted = next((f"({', '.join(inspect.signature(own).parameters)})" for own in ours), "")
-            return f"{name} raised TypeError: {error} ({defined_at(cls, method)}). Write def {method}{wanted}."
+            remedies = (f" Write def {method}({', '.join(inspect.signature(own).parameters)})." for own in ours)
+            return f"{name} raised TypeError: {error} ({defined_at(cls, method)}).{next(remedies, '')}"
     return None
 
 

@@ -69,11 +69,16 @@ class Clock:
         try:
             self.env.run(until)
         except _Carrier as carrier:
-            raise carrier.args[0] from None
+            raise unloaded(carrier) from None
 
 
 class _Carrier(Exception):
     """SimPy rebuilds a process's exception from its arguments, which not every exception survives."""
+
+
+def unloaded(error: BaseException) -> BaseException:
+    """The exception as its process raised it."""
+    return error.args[0] if isinstance(error, _Carrier) else error
 
 
 def carrying(process: Generator[Any, Any, Any]) -> Generator[Any, Any, Any]:

@@ -200,15 +200,50 @@ def test_a_sensors_record_does_not_name_the_operators_alarm():
         ("def start(self:\n  pass", 3, "Syntax"),
         ("def __init__(self):\n  raise ValueError('no')", 4, "no"),
         ("metrics = 'repairs'", 2, "metrics"),
+        ("async def start(self):\n  pass", 3, "not async def"),
+        ("def on_start(self):\n  pass", 3, "Rename it start"),
+        ("def start(self):\n  self.env.process(self.finish())", 4, "None is no process"),
+        ("def start(self):\n  yield self.start()", 4, "yield from"),
+        ("def start(self):\n  from cosim_agents import Delay\n  yield Delay(mean='5s')", 5, "self.after(delay)"),
+        ("def start(self):\n  import simpy\n  yield simpy.Environment().timeout(5)", 5, "Use self.env"),
+        ("def start(self):\n  yield self.env.timeout(float('nan'))", 4, "nan is no duration"),
+        ("def start(self):\n  while True:\n   yield 1e-9", 5, "time stands still"),
+        ("def start(self):\n  yield 5\n  self.model.inject({'outage': '1-2#2'})", 5, "its own inject()"),
     ],
 )
-def test_a_bad_component_is_named_by_file_and_line(body, line, message, tmp_path):
+def test_a_bad_component_is_named_by_file_and_line(body, line, message, tmp_path, monkeypatch):
+    monkeypatch.setattr("cosim.kernel.seconds.MOST_AT_ONCE", 100)
     (tmp_path / "mine.py").write_text(f"from cosim_agents import Component\nclass Mine(Component):\n {body}\n")
     scenario = write_scenario(tmp_path, two_lines(format=1, components={"mine": "mine.py:Mine"}))
     with pytest.raises((cosim.InputError, cosim.CampaignError)) as raised:
         cosim.Simulation(scenario).run_model()
     assert message in str(raised.value)
     assert re.search(rf"mine\.py, line {line}\b", str(raised.value)), str(raised.value)
+
+
+class Driver(Component):
+    def __init__(self, speed=50):
+        self.speed = speed
+
+    def drive(self):
+        yield 5
+        raise LookupError(self.speed)
+
+    def start(self):
+        self.record("next", self.env.timeout(2).env.peek() <= 2)
+        for _ in range(200):
+            yield 0
+            yield 1
+        try:
+            yield self.env.process(self.drive())
+        except LookupError as error:
+            self.record("caught", error.args[0])
+
+
+def test_a_process_catches_what_another_raises_and_keeps_its_own_arguments(monkeypatch):
+    monkeypatch.setattr("cosim.kernel.seconds.MOST_AT_ONCE", 100)
+    sim = played(components={"van": Driver})
+    assert rows(sim, "record", "time_s", "detail", "value") == [(0, "next", 1), (205, "caught", 50)]
 
 
 def test_crews_wait_for_each_other_as_a_queue_does():

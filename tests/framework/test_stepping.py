@@ -111,6 +111,14 @@ def test_a_data_collector_sees_the_model_and_its_agents():
     assert agents["class"].value_counts()["Operator"] == len(table) == sim.steps
 
 
+def test_a_data_collector_keeps_the_agents_rows_of_each_stop():
+    sim, data = cosim.Simulation(two_lines()), mesa.DataCollector(agent_reporters={"id": "unique_id"})
+    for _ in range(3):
+        sim.run_for("5min")
+        data.collect(sim)
+    assert len(data.get_agent_vars_dataframe()) == 3 * len(sim.agents)
+
+
 def test_an_injected_outage_does_what_a_scripted_one_does():
     scripted, sim = cosim.Simulation(two_lines()), cosim.Simulation(two_lines(events=[]))
     sim.run_until(60)
