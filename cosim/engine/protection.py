@@ -1,4 +1,4 @@
-"""Protection: it watches the true grid and trips overloaded branches, with or without SCADA."""
+"""Protection: it watches the true grid and trips branches that overload or meet a tree, with or without SCADA."""
 
 from functools import partial
 
@@ -8,16 +8,29 @@ from cosim.engine.phases import Phase
 from cosim.engine.plant import Plant
 from cosim.engine.relays import Relays, urgency
 from cosim.engine.scada import Scada
+from cosim.engine.trees import Trees
 from cosim.kernel.clock import Timer
 from cosim.kernel.core import Core
 from cosim.scenario.keys.events import FAULT_SITES
 
 
 class Protection:
-    def __init__(self, core: Core, layout: Layout, plant: Plant, faults: Faults, relays: Relays, scada: Scada) -> None:
+    def __init__(
+        self,
+        core: Core,
+        layout: Layout,
+        plant: Plant,
+        faults: Faults,
+        relays: Relays,
+        trees: Trees | None,
+        scada: Scada,
+    ) -> None:
         self._clock, self._log, self._layout, self._plant = core.clock, core.log, layout, plant
         self._faults, self._relays, self._scada = faults, relays, scada
+        self._trees = trees
         self._timer: Timer | None = None
+        self._tree_timer: Timer | None = None
+        self._sagging: dict[int, int | None] = {}  # for each line on its way to a tree, the event that set it off
         self._why_standing: dict[int, int] = {}  # for each overload, the event that its trip would name as cause
         self._picked_up: dict[int, int | None] = {}  # likewise for each relay that is timing, overloaded or not
         self.latest_overload: dict[int, int] = {}  # by branch, the id of that event
@@ -27,6 +40,8 @@ class Protection:
         state, cause, branches = self._plant.state, self._plant.cause, self._layout.grid.branches
         overloads, loading, relays = state.overloads, state.flows.loading_percent, self._relays
         relays.update(self._clock.now_s, overloads, loading)
+        if self._trees:
+            self._review_trees(self._trees)
         if not (overloads or relays.due_s or self._why_standing or self._picked_up):
             return
         for branch in [branch for branch in self._why_standing if branch not in overloads]:
@@ -50,6 +65,21 @@ class Protection:
         """Notes why an overload is left standing, for the log alone."""
         if branch in self._why_standing:
             self._why_standing[branch] = event
+
+    def _review_trees(self, trees: Trees) -> None:
+        due_s = trees.due_s(self._clock.now_s, self._plant.state.flows.loading_percent)
+        self._sagging = {branch: self._sagging.get(branch, self._plant.cause) for branch in due_s}
+        if self._tree_timer:
+            self._tree_timer.cancel()
+        if due_s:
+            first = min(due_s, key=lambda branch: (round(due_s[branch], 6), self._layout.branch_rank[branch]))
+            self._tree_timer = self._clock.at(due_s[first], Phase.PROTECTION, self._flash_over, trees, first)
+
+    def _flash_over(self, trees: Trees, branch: int) -> None:
+        cause = self._why_standing[branch] if trees.percent[branch] >= 100 else self._sagging[branch]
+        trees.fell(branch)
+        name, percent = self._layout.grid.branches.name[branch], float(self._plant.state.flows.loading_percent[branch])
+        self._scada.breakers.clear({branch: self._log.add("trip", name, cause, round(percent, 6), "tree")})
 
     def _trip(self, branch: int) -> None:
         name, state = self._layout.grid.branches.name[branch], self._plant.state

@@ -7,13 +7,14 @@ from typing import Protocol
 import numpy as np
 
 from cosim.files.values import LONGEST_S
+from cosim.grid.heat import Heat, OverloadSettings
 from cosim.grid.model import Branches, Floats
 from cosim.kernel.blame import PlugInError, defined_at
 from cosim.kernel.extension import Extension, Subject, number, yes_or_no
-from cosim.scenario.keys.protection import ProtectionKeys
 
 
 class Relays(Protocol):
+    trip_percent: Floats  # by branch, the loading that a remedy must get under
     due_s: dict[int, float]  # for each branch that will trip if nothing changes, when it does
 
     def update(self, now_s: float, overloads: dict[int, float], loading_percent: Floats) -> None:
@@ -21,32 +22,64 @@ class Relays(Protocol):
 
 
 class DefiniteTime:
-    def __init__(self, keys: ProtectionKeys) -> None:
-        self._keys = keys
+    def __init__(self, settings: OverloadSettings) -> None:
+        self._delay_s, self._instant_percent = settings.delay_s, settings.instant_percent
         self._since_s: dict[int, float] = {}
-        self.due_s: dict[int, float] = {}
 
-    def update(self, now_s: float, overloads: dict[int, float], loading_percent: Floats) -> None:
-        self._since_s = {branch: self._since_s.get(branch, now_s) for branch in overloads}
-        self.due_s = {
-            branch: now_s if overloads[branch] > self._keys.instant_percent else since_s + self._keys.overload_delay
+    def due_s(self, now_s: float, above: dict[int, float], loading_percent: Floats) -> dict[int, float]:
+        self._since_s = {branch: self._since_s.get(branch, now_s) for branch in above}
+        return {
+            branch: now_s if above[branch] > self._instant_percent[branch] else since_s + float(self._delay_s[branch])
             for branch, since_s in self._since_s.items()
         }
 
 
 class OverloadIntegral:
-    def __init__(self, keys: ProtectionKeys) -> None:
-        self._limit = 50 * keys.time_at_150_percent  # in percent-seconds
-        self._sums: dict[int, tuple[float, float]] = {}  # the amount at the last update, and its rate since
+    def __init__(self, settings: OverloadSettings) -> None:
+        self._level, self._time_s = settings.trip_percent, settings.time_at_150_percent_s
+        self._sums: dict[int, tuple[float, float]] = {}  # percent-seconds at the last update, and their rate since
         self._updated_s = 0.0
+
+    def due_s(self, now_s: float, above: dict[int, float], loading_percent: Floats) -> dict[int, float]:
+        amounts = {branch: sum_ + rate * (now_s - self._updated_s) for branch, (sum_, rate) in self._sums.items()}
+        amounts = dict.fromkeys(above, 0.0) | {branch: amount for branch, amount in amounts.items() if amount > 0}
+        self._sums = {
+            b: (sum_, float(above.get(b, loading_percent[b]) - self._level[b])) for b, sum_ in amounts.items()
+        }
+        self._updated_s = now_s
+        left = {b: max(float(self._level[b] / 2 * self._time_s[b]) - amounts[b], 0) for b in above}
+        return {b: now_s + left[b] / self._sums[b][1] for b in above}
+
+
+class Thermal:
+    def __init__(self, settings: OverloadSettings) -> None:
+        self._level, self._heat = settings.trip_percent, Heat(settings.base_percent, settings.time_constant_s)
+
+    def due_s(self, now_s: float, above: dict[int, float], loading_percent: Floats) -> dict[int, float]:
+        self._heat.update(now_s, loading_percent)
+        return {branch: self._heat.reaches_s(branch, self._level[branch]) for branch in above}
+
+
+_MODELS: dict[str, type[DefiniteTime | OverloadIntegral | Thermal]] = {
+    "definite_time": DefiniteTime,
+    "overload_integral": OverloadIntegral,
+    "thermal": Thermal,
+}
+
+
+class BuiltInRelays:
+    """Each model is told of all loadings, and of which of its own branches are above their trip level."""
+
+    def __init__(self, settings: OverloadSettings) -> None:
+        self._models = [(_MODELS[name](settings), has_it) for name, has_it in settings.models.items()]
+        self.trip_percent = settings.trip_percent
         self.due_s: dict[int, float] = {}
 
     def update(self, now_s: float, overloads: dict[int, float], loading_percent: Floats) -> None:
-        amounts = {branch: sum_ + rate * (now_s - self._updated_s) for branch, (sum_, rate) in self._sums.items()}
-        amounts = dict.fromkeys(overloads, 0.0) | {branch: amount for branch, amount in amounts.items() if amount > 0}
-        self._sums = {b: (amount, overloads.get(b, float(loading_percent[b])) - 100) for b, amount in amounts.items()}
-        self._updated_s = now_s
-        self.due_s = {b: now_s + max(self._limit - amounts[b], 0) / (overloads[b] - 100) for b in overloads}
+        self.due_s = {}
+        for model, has_it in self._models:
+            above = {b: percent for b, percent in overloads.items() if has_it[b] and percent > self.trip_percent[b]}
+            self.due_s |= model.due_s(now_s, above, loading_percent)
 
 
 class Relay(Extension):
@@ -78,6 +111,7 @@ class OwnRelays:
                 f"{type(relay).__name__} guards no branch. They have names such as {branches.name[0]}, which "
                 f"`cosim grid` lists. See {defined_at(type(relay), 'guards')}."
             )
+        self.trip_percent = np.where(self._guarded, 100.0, others.trip_percent)
         self._pickup_percent = number(relay, "pickup_percent", relay.pickup_percent, "pickup_percent")
         self._turned: dict[int, tuple[float, float]] = {}  # the share of the way at the last update, and its rate since
         self._updated_s = 0.0
@@ -104,10 +138,6 @@ class OwnRelays:
         if isinstance(answer, Real) and float(answer) > LONGEST_S:
             return math.inf
         return number(self._relay, method, answer, "number of seconds")
-
-
-def new_relays(keys: ProtectionKeys) -> Relays:
-    return DefiniteTime(keys) if keys.model == "definite_time" else OverloadIntegral(keys)
 
 
 def urgency(relays: Relays, overloads: dict[int, float], rank: list[int], branch: int) -> tuple[float, float, int]:

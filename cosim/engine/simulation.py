@@ -24,10 +24,11 @@ from cosim.engine.phases import Phase
 from cosim.engine.plant import Plant
 from cosim.engine.protection import Protection
 from cosim.engine.recovery import Recovery
-from cosim.engine.relays import OwnRelays, Relay, Relays, new_relays
+from cosim.engine.relays import BuiltInRelays, OwnRelays, Relay, Relays
 from cosim.engine.scada import Scada
 from cosim.engine.scheduler import Scheduler
 from cosim.engine.staffing import Staffing
+from cosim.engine.trees import grow
 from cosim.engine.truth import Truth
 from cosim.engine.witness import Witness
 from cosim.engine.world import World
@@ -102,7 +103,8 @@ class Model(mesa.Model):
                 core, plant, damage, world.physics, world.schedule, setup.profile, self.start_s, settings.load
             )
         scheduler, sampling = self._scheduler, settings.sampling
-        protection = Protection(core, layout, plant, faults, self._relays(staff, is_estimate=False), scada)
+        trees = grow(settings.protection.trees, setup.overload_relays, layout, self.dice)
+        protection = Protection(core, layout, plant, faults, self._relays(staff, is_estimate=False), trees, scada)
         recovery = Recovery(
             core, layout, settings.restoration, plant, damage, faults, scheduler, scada, world.energiser
         )
@@ -193,7 +195,7 @@ class Model(mesa.Model):
         return watchers
 
     def _relays(self, staff: Staffing, is_estimate: bool) -> Relays:
-        usual = new_relays(self.settings.protection)
+        usual = BuiltInRelays(self.world.setup.overload_relays)
         if self.settings.protection.relay is None:
             return usual
         label, subject = "the MTU's relay" if is_estimate else "relay", Subject(is_in_passing=is_estimate)

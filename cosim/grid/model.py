@@ -16,6 +16,7 @@ Sides = NDArray[np.int8]  # by bus: +1 at its upper reactive limit, -1 at its lo
 Loading = Literal["current", "mva"]  # what a branch's rating limits
 
 MAX_BUSES = 200_000
+PLACEHOLDER_MVA = 9800  # cases write "no limit" as 9,900, 9,999 or 99,999; no real branch carries that much
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,6 +64,8 @@ class Branches:
     shift_rad: Floats
     rating_from_mva: Floats  # the rated current at that end, as MVA at 1 pu; inf where the case gives none
     rating_to_mva: Floats
+    emergency_percent: Floats  # the emergency rating as a loading, so that it follows the rating; NaN for none
+    overhead: Bools  # a line that is not known to be a cable
     internal: Bools  # part of an equivalent (an xward), so no component: it cannot fail, trip or count as lost
     row: tuple[str, ...] = ()  # the name of its row in the case, which parallel circuits may share; else its own
 

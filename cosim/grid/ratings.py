@@ -7,9 +7,8 @@ import numpy as np
 from cosim.grid.flow.physics import Physics
 from cosim.grid.flow.solvers import Flows, rated_at_pu
 from cosim.grid.flow.state import OVERLOAD_PERCENT, Change, State
-from cosim.grid.model import Bools, Floats, Grid
+from cosim.grid.model import PLACEHOLDER_MVA, Bools, Floats, Grid
 
-PLACEHOLDER_MVA = 9800  # cases write "no limit" as 9,900, 9,999 or 99,999; no real branch carries that much
 NOTABLE_PU = 0.051  # from 1 pu: just beyond the usual band of voltages
 
 

@@ -108,6 +108,15 @@ def _recloses(s: Settings) -> bool:
     return bool(_is_redispatched(s) or s.components or any(e.repair or e.duration or e.storm for e in s.events))
 
 
+def _follows_heat(s: Settings) -> bool:
+    keys = s.protection
+    return "thermal" in keys.models or keys.trees.enabled or any(own.tree_percent for own in keys.branches.values())
+
+
+def _trips_at_emergency(s: Settings) -> bool:
+    return "emergency" in (s.protection.trip_percent, *(own.trip_percent for own in s.protection.branches.values()))
+
+
 def _factor_acts(s: Settings, given: str) -> bool:
     return s.advisor is None or any(getattr(own, given) is None for own in s.advisor.classes.values())
 
@@ -129,8 +138,10 @@ _NEEDS: list[tuple[str, str, str, Callable[[Settings], object]]] = [
     ),
     ("grid", "max_loading_percent", "dispatch: opf", lambda s: s.grid.dispatch == "opf"),
     ("grid", "reactive_limits min_voltage_pu shedding_step loading", "AC flow", lambda s: s.grid.flow == "ac"),
-    ("protection", "overload_delay instant_percent", "definite_time", lambda s: s.protection.model == "definite_time"),
-    ("protection", "time_at_150_percent", "overload_integral", lambda s: s.protection.model == "overload_integral"),
+    ("protection", "overload_delay instant_percent", "definite_time", lambda s: "definite_time" in s.protection.models),
+    ("protection", "time_at_150_percent", "overload_integral", lambda s: "overload_integral" in s.protection.models),
+    ("protection", "time_constant", "thermal, or trees", _follows_heat),
+    ("protection", "assumed_emergency_percent", "trip_percent: emergency", _trips_at_emergency),
     ("protection", "distance unit_voltage over_voltage", "AC flow", lambda s: s.grid.flow == "ac"),
     ("protection", "reclose_angle_deg", "restoration or a repair", _recloses),
     *(

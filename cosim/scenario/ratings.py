@@ -6,10 +6,9 @@ from cosim.files.errors import InputError
 from cosim.files.tree import Document, placed
 from cosim.grid.flow.physics import Physics
 from cosim.grid.flow.state import State
-from cosim.grid.model import Bools, Floats, Grid
+from cosim.grid.model import PLACEHOLDER_MVA, Bools, Floats, Grid
 from cosim.grid.names import Names
 from cosim.grid.ratings import (
-    PLACEHOLDER_MVA,
     needed_after_any_outage_mva,
     needed_mva,
     rating_mva,

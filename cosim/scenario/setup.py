@@ -8,6 +8,7 @@ from cosim.files.errors import InputError
 from cosim.files.inputs import Inputs
 from cosim.files.tree import Document
 from cosim.grid.flow.swing import Machines
+from cosim.grid.heat import OverloadSettings
 from cosim.grid.model import Floats, Grid
 from cosim.grid.names import Names
 from cosim.grid.planning.schedule import Plan
@@ -18,6 +19,7 @@ from cosim.scenario.keys.grid import GridKeys
 from cosim.scenario.keys.horizon import LoadKeys
 from cosim.scenario.keys.top import Settings
 from cosim.scenario.machines import read_machines
+from cosim.scenario.overload_relays import read_overload_relays
 from cosim.scenario.posts import Post, read_posts
 from cosim.scenario.procedures import saturated_procedures
 from cosim.scenario.profile import Profile, check_profile, for_run, plan_dispatch, read_profile
@@ -44,6 +46,12 @@ class Setup:
     document: Document
     machines: Machines | None  # where the frequency is followed
     fast_relays: FastSettings | None
+    overload_relays: OverloadSettings
+
+    @property
+    def trip_percent(self) -> Floats:
+        """By branch, the loading above which its built-in relay trips it in the end."""
+        return self.overload_relays.trip_percent
 
 
 class SetupBuilder:
@@ -93,6 +101,7 @@ class SetupBuilder:
             document,
             read_machines(settings.frequency, case.grid, names, inputs, document, notes),
             read_fast_relays(settings.protection, case, names, document),
+            read_overload_relays(settings.protection, case, names, document, notes),
         )
         self.notes += [*case.notes, *notes, *_warnings(setup)]
         self.notes += saturated_procedures(settings, posts, inputs, document)

@@ -110,11 +110,13 @@ def plan(desk: Desk, case: Case, errors: set[str]) -> tuple[int, Remedy | None]:
         if (mistaken := mistakes.mistaken_branch(own.layout, picture, branch)) is None:
             return branch, None
         branch, picture = mistaken
+    trip_percent = own.mtu.trip_percent(branch)
     if (ramps := own.ramps_mw_per_s) is None:
-        return branch, own.planner.plan(picture, branch)
+        return branch, own.planner.plan(picture, branch, None, trip_percent)
     for share in RAMP_SHARES:
-        remedy = own.planner.plan(picture, branch, ramps * min(max(share * own.mtu.time_left_s(case.alarm), 1), 3600))
-        if remedy and remedy.expected_percent < 100:
+        reach_mw = ramps * min(max(share * own.mtu.time_left_s(case.alarm), 1), 3600)
+        remedy = own.planner.plan(picture, branch, reach_mw, trip_percent)
+        if remedy and remedy.expected_percent < trip_percent:
             break
     return branch, remedy
 

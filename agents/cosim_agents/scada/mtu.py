@@ -16,7 +16,7 @@ class Mtu(Fleet[MtuWiring]):
         self.picture = self.wiring.first_picture
         self.silent = frozenset[int]()  # the substations whose data is stale
         self.alarms: dict[int, Alarm] = {}  # by branch
-        self.layout = 0  # counts the changes of what is connected and within reach
+        self.layout = 0  # counts the changes of what is connected and within reach, and of what is bound to trip
         self.watchers: list[Callable[[], None]] = []
         self._raised_s: list[float] = []
 
@@ -29,7 +29,7 @@ class Mtu(Fleet[MtuWiring]):
             silent = frozenset(range(len(own.layout.substations)))
         if silent or lost:
             picture = with_stale(picture, old, silent, lost, own.layout)
-        if self.alarms and (silent != self.silent or _switching(picture) != _switching(old)):
+        if self.alarms and (silent != self.silent or _switching(picture) != _switching(old) or self._worsens(picture)):
             self.layout += 1
         self.picture, self.silent = picture, silent
         self.wiring.relays.update(own.core.clock.now_s, picture.overloads, picture.loading_percent)
@@ -62,6 +62,9 @@ class Mtu(Fleet[MtuWiring]):
         """Until protection would trip the branch, by this picture."""
         return max(self.wiring.relays.due_s.get(alarm.branch, math.inf) - self.wiring.core.clock.now_s, 0.0)
 
+    def trip_percent(self, branch: int) -> float:
+        return float(self.wiring.relays.trip_percent[branch])
+
     def urgency(self, branch: int) -> tuple[float, float, int]:
         """A sort key that puts the most urgent branch first."""
         return urgency(self.wiring.relays, self.picture.overloads, self.wiring.layout.branch_rank, branch)
@@ -81,6 +84,11 @@ class Mtu(Fleet[MtuWiring]):
     def alarms_at(self, branch: str, loading_percent: float, is_open: bool) -> bool:
         """Whether a branch that the picture shows overloaded belongs on the alarm list."""
         return True
+
+    def _worsens(self, picture: Picture) -> bool:
+        """Whether an overload that could stand for ever has passed its trip level, so that load may be shed for it."""
+        before, now = self.picture.overloads, picture.overloads
+        return any(b in before and before[b] <= self.trip_percent(b) < now.get(b, 0) for b in self.alarms)
 
     def _update_alarms(self) -> None:
         own, overloads = self.wiring, self.picture.overloads

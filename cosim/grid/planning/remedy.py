@@ -1,6 +1,7 @@
 """The remedy for one overload: a linear programme on what the control room sees."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -42,16 +43,27 @@ class Planner:
         self.network, self.rules = network, rules or Rules()
         self.programme = Programme("a remedy", network.fineness)
 
-    def plan(self, picture: Picture, branch: int, reach_mw: Floats | None = None) -> Remedy | None:
+    def plan(
+        self, picture: Picture, branch: int, reach_mw: Floats | None = None, trip_percent: float = 100
+    ) -> Remedy | None:
         """The cheapest relief of one branch, or None where nothing helps. No unit moves further than `reach_mw`."""
-        key = picture.serial, "remedy", branch, self.rules, None if reach_mw is None else reach_mw.tobytes()
-        return CACHE.get(key, 1500 + len(key[-1] or b""), lambda: self._plan(picture, branch, reach_mw))
+        reach = None if reach_mw is None else reach_mw.tobytes()
+        key = picture.serial, "remedy", branch, self.rules, trip_percent, reach
+        return CACHE.get(key, 1500 + len(reach or b""), lambda: self._plan(picture, branch, reach_mw, trip_percent))
 
-    def _plan(self, picture: Picture, branch: int, reach_mw: Floats | None) -> Remedy | None:
-        if not picture.closed[branch] or picture.loading_percent[branch] <= 100 * TARGET:
+    def _plan(self, picture: Picture, branch: int, reach_mw: Floats | None, trip_percent: float) -> Remedy | None:
+        """Units are moved to get under the rating. Load is shed only to get under the trip level."""
+        if not picture.closed[branch] or (percent := picture.loading_percent[branch]) <= 100 * TARGET:
             return None
+        relief = partial(_Relief, self, picture, branch, UNLIMITED_MW if reach_mw is None else reach_mw)
         try:
-            return _Relief(self, picture, branch, UNLIMITED_MW if reach_mw is None else reach_mw).find()
+            if trip_percent == 100:
+                return relief(1.0, may_shed=True).find()
+            gentle = relief(1.0, may_shed=False).find()
+            if round(percent, 6) <= trip_percent or (gentle and gentle.expected_percent <= LAST_RESORT * trip_percent):
+                return gentle
+            firm = relief(trip_percent / 100, may_shed=True).find()
+            return firm if firm and (firm.shed_mw or not gentle) else gentle
         except np.linalg.LinAlgError:  # stale data can add up to a picture that no grid could have
             return None
 
@@ -67,7 +79,11 @@ class _Relief:
     each plan is rehearsed, and the programme is solved again with its flows and voltages moved by the difference.
     """
 
-    def __init__(self, planner: Planner, picture: Picture, branch: int, reach_mw: Floats | float) -> None:
+    def __init__(
+        self, planner: Planner, picture: Picture, branch: int, reach_mw: Floats | float, level: float, may_shed: bool
+    ) -> None:
+        """The branch is planned as if its rating were `level` times as high."""
+        self.level, self.may_shed = level, may_shed
         self.network = network = planner.network
         self.picture, self.branch, self.programme = picture, branch, planner.programme
         self.rules, self.smallest_mw = planner.rules, SMALLEST_MOVE_MW * network.fineness
@@ -75,8 +91,9 @@ class _Relief:
         inside, self.tied = self.island.holds, network.tied_buses(self.island, picture.running)
         self._choose_columns(inside, np.minimum(reach_mw, UNLIMITED_MW))
         self.model = Sensitivity(network, picture, inside, self.tied)
-        self.rating_mva = self.model.rating_mva
         self.own_ends = np.array([branch, branch + len(picture.closed)])
+        self.rating_mva = self.model.rating_mva.copy()
+        self.rating_mva[self.own_ends] *= level
         now = np.tile(picture.loading_percent / 100, 2)
         self.allowed = np.maximum(now, OTHERS_AC if network.ac else OTHERS_DC)
         self.allowed[self.own_ends] = TARGET
@@ -97,7 +114,11 @@ class _Relief:
         self.up_mw = np.clip(units.max_mw - picture.output_mw, 0, reach_mw) * movable
         self.down_mw = np.clip(picture.output_mw - units.min_mw, 0, reach_mw) * movable
         room = np.array(
-            [network.per_bus(self.up_mw), network.per_bus(self.down_mw), picture.load_mva.real * within_reach]
+            [
+                network.per_bus(self.up_mw),
+                network.per_bus(self.down_mw),
+                picture.load_mva.real * (within_reach & self.may_shed),
+            ]
         )
         kind, bus = (room > self.smallest_mw).nonzero()
         mw = np.where(kind == _LOWER, -1.0, 1.0)
@@ -122,7 +143,8 @@ class _Relief:
         if self.network.ac and solved[0].any() and (solved := self._rehearsed(*solved)) is None:
             return None
         moves, loading = solved
-        if loading > LAST_RESORT + 0.005 and loading > self.picture.loading_percent[self.branch] / 100 - LEAST_RELIEF:
+        before = self.picture.loading_percent[self.branch] / 100 / self.level
+        if loading > LAST_RESORT + 0.005 and loading > before - LEAST_RELIEF:
             return None
         return self._remedy(moves, loading)
 
@@ -255,4 +277,4 @@ class _Relief:
         if not moves.any():
             return None
         raised_mw, shed_mw = moves[(self.mw > 0) & ~self.is_shedding].sum(), moves[self.is_shedding].sum()
-        return Remedy(self._change(moves), float(raised_mw), float(shed_mw), 100 * loading)
+        return Remedy(self._change(moves), float(raised_mw), float(shed_mw), 100 * loading * self.level)

@@ -7,12 +7,14 @@ from pydantic import BaseModel
 from cosim.scenario.keys.fast_protection import DistanceKeys, OverVoltageKeys, UnitVoltageKeys
 from cosim.scenario.keys.frequency import FrequencyKeys
 from cosim.scenario.keys.horizon import RestorationKeys
+from cosim.scenario.keys.protection import TreeKeys
 
 # The sections that any of their keys turns on.
 SWITCHES: dict[str, type[BaseModel]] = {
     "frequency": FrequencyKeys,
     "protection.distance": DistanceKeys,
     "protection.over_voltage": OverVoltageKeys,
+    "protection.trees": TreeKeys,
     "protection.unit_voltage": UnitVoltageKeys,
     "restoration": RestorationKeys,
 }
@@ -20,6 +22,9 @@ PRESETS: dict[str, dict[str, Any]] = {
     "paper": {},
     "control_room": {
         "protection": {
+            "model": "thermal",
+            "trip_percent": "emergency",
+            "trees": TreeKeys(),
             "hidden_failure_probability": 0.003,
             "distance": DistanceKeys(),
             "unit_voltage": UnitVoltageKeys(),

@@ -12,7 +12,7 @@ from cosim.grid.formats.matpower.checks import check_values
 from cosim.grid.formats.matpower.costs import unit_costs
 from cosim.grid.formats.matpower.matlab_values import Cell, Struct, Value
 from cosim.grid.formats.matpower.notes import notes_on
-from cosim.grid.model import Branches, Buses, Cost, Floats, Grid, Ints, Units, branch_names, unit_names
+from cosim.grid.model import PLACEHOLDER_MVA, Branches, Buses, Cost, Floats, Grid, Ints, Units, branch_names, unit_names
 
 
 def grid_from(fields: Struct, path: Path) -> Grid:
@@ -64,6 +64,9 @@ def _branches(case: Case, buses: Buses, names: Value | None) -> Branches:
     tap = ratio * np.exp(1j * shift_rad)
     impedance = branch[:, col.BR_R] + 1j * branch[:, col.BR_X]
     rating = np.where(branch[:, col.RATE_A] <= 0, np.inf, branch[:, col.RATE_A])
+    kv = buses.kv[from_bus]
+    # Some cases give their lines a ratio of 1. Without voltages, those cannot be told from transformers.
+    is_line = (tap == 1) & (kv == buses.kv[to_bus]) & ((branch[:, col.TAP] == 0) | (kv > 0))
     with np.errstate(all="ignore"):
         series = np.where(impedance == 0, 0, 1 / impedance)  # zero only where the branch is out of service
         y_tt = series + 0.5j * branch[:, col.BR_B]
@@ -81,8 +84,18 @@ def _branches(case: Case, buses: Buses, names: Value | None) -> Branches:
             shift_rad=shift_rad,
             rating_from_mva=rating,
             rating_to_mva=rating.copy(),
+            emergency_percent=_emergency_percent(branch, rating),
+            overhead=is_line,
             internal=np.zeros(len(branch), bool),
         )
+
+
+def _emergency_percent(branch: Floats, rating: Floats) -> Floats:
+    """rateB, or else rateC. Many cases fill them with copies of rateA, which say nothing."""
+    b, c = (
+        np.where((mva > rating) & (mva < PLACEHOLDER_MVA), mva, np.nan) for mva in branch.T[[col.RATE_B, col.RATE_C]]
+    )
+    return 100 * np.where(np.isnan(b), c, b) / rating
 
 
 def _check_admittances(case: Case, branches: Branches, findings: Findings) -> None:

@@ -58,6 +58,8 @@ def read_branches(
         from_bus=every.from_bus.to_numpy(dtype=np.intp),
         to_bus=every.to_bus.to_numpy(dtype=np.intp),
         in_service=every.in_service.to_numpy(dtype=bool),
+        emergency_percent=every.emergency_percent.where(every.emergency_percent >= 100).to_numpy(dtype=float),
+        overhead=every.overhead.to_numpy(dtype=bool),
         internal=every.internal.to_numpy(dtype=bool),
         **{key: every[key].to_numpy(dtype=complex) for key in ("y_ff", "y_ft", "y_tf", "y_tt")},
         **{key: every[key].to_numpy(dtype=float) for key in ("b_dc", "shift_rad", "rating_from_mva", "rating_to_mva")},
@@ -135,6 +137,7 @@ def _inner_end(which: str, nodes: Nodes, inner: Ints) -> dict[str, Any]:
 
 def _part(table: pd.DataFrame, in_service: Any, ends: dict[str, Any]) -> pd.DataFrame:
     columns = {"label": table["name"], "circuit": table.get("circuit", 0), "in_service": in_service}
+    columns |= {"emergency_percent": table.get("emergency_percent", np.nan), "overhead": False}
     return pd.DataFrame(columns | ends, index=table.index)
 
 
@@ -152,7 +155,7 @@ def _lines(line: pd.DataFrame, nodes: Nodes, open_ends: _OpenEnds) -> pd.DataFra
         ends |= _end(
             end, nodes, bus, _rated_mva(nodes, bus, line.max_i_ka * line.df * line.parallel), live & loose[end]
         )
-    return _part(line, live, ends)
+    return _part(line, live, ends | {"overhead": line["type"] != "cs"})
 
 
 def _trafos(trafo: pd.DataFrame, nodes: Nodes, open_ends: _OpenEnds) -> pd.DataFrame:

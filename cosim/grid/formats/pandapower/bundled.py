@@ -9,6 +9,10 @@ from pandapower import networks, pandapowerNet
 from cosim.files.errors import InputError, suggest
 from cosim.grid.formats.pandapower.library import quiet
 
+# In MVA, where it is not the usual one: 208 at 138 kV, which is buses 1 to 10, and 600 at 230 kV.
+_RTS_RATE_B = {(1, 2): 250, (6, 10): 193} | dict.fromkeys([(11, 14), (12, 13), (12, 23), (13, 23), (14, 16)], 625)
+_RTS_CABLES = (1, 2), (6, 10)
+
 
 def bundled_names() -> list[str]:
     return list(_builders())
@@ -30,11 +34,17 @@ def bundled_net(name: str) -> pandapowerNet:
 
 
 def _rts24() -> pandapowerNet:
-    """pandapower's case24_ieee_rts, with the taps and reactive limits of the MATPOWER case that it came from."""
+    """pandapower's case24_ieee_rts, with the taps, reactive limits and rateB of the MATPOWER case that it came from."""
     net = networks.case24_ieee_rts()
     net.name = "rts24"
     net.trafo["tap_side"] = "lv"
     net.sgen["min_q_mvar"], net.sgen["max_q_mvar"] = 0 - net.sgen.max_q_mvar, 0 - net.sgen.min_q_mvar
+    ends = [(a + 1, b + 1) for a, b in zip(net.line.from_bus, net.line.to_bus, strict=True)]
+    net.line["emergency_percent"] = [
+        100 * _RTS_RATE_B.get(own, 208 if own[0] <= 10 else 600) / (175 if own[0] <= 10 else 500) for own in ends
+    ]
+    net.trafo["emergency_percent"] = 100 * 510 / 400
+    net.line["type"] = ["cs" if own in _RTS_CABLES else "ol" for own in ends]
     return net
 
 

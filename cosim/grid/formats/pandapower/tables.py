@@ -25,16 +25,16 @@ COLUMNS = {
         "bus": "from_bus to_bus",
         "positive": "length_km parallel df",
         "number": "r_ohm_per_km x_ohm_per_km c_nf_per_km g_us_per_km",
-        "optional": "max_i_ka max_loading_percent",
+        "optional": "max_i_ka max_loading_percent emergency_percent",
         "flag": "in_service",
-        "text": "name std_type",
+        "text": "name std_type type",
     },
     "trafo": {
         "bus": "hv_bus lv_bus",
         "positive": "sn_mva vn_hv_kv vn_lv_kv parallel df",
         "number": "vk_percent vkr_percent pfe_kw i0_percent shift_degree",
         "optional": f"{_TAP} {_TAP.replace('tap', 'tap2')} id_characteristic_table max_loading_percent "
-        "leakage_resistance_ratio_hv leakage_reactance_ratio_hv",
+        "leakage_resistance_ratio_hv leakage_reactance_ratio_hv emergency_percent",
         "flag": "in_service",
         "option": "tap_dependency_table tap_dependent_impedance",
         "text": "name tap_side tap_changer_type tap2_side tap2_changer_type",
@@ -44,7 +44,7 @@ COLUMNS = {
         "positive": "sn_hv_mva sn_mv_mva sn_lv_mva vn_hv_kv vn_mv_kv vn_lv_kv "
         "vk_hv_percent vk_mv_percent vk_lv_percent",
         "number": "vkr_hv_percent vkr_mv_percent vkr_lv_percent pfe_kw i0_percent shift_mv_degree shift_lv_degree",
-        "optional": f"{_TAP} id_characteristic_table max_loading_percent",
+        "optional": f"{_TAP} id_characteristic_table max_loading_percent emergency_percent",
         "flag": "in_service",
         "option": "tap_at_star_point tap_dependency_table tap_dependent_impedance",
         "text": "name tap_side tap_changer_type loss_side",
