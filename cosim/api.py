@@ -128,7 +128,7 @@ def rerun(results: Results, run: int, variant: str | None = None, *, allow_code:
     """One stored run's event log, by running it again alone. Where a correction has changed the run, the stored log."""
     again = Rerun(results, chosen_variant(results, variant), allow_code)
     try:
-        events = again.play(run).log.events
+        events = again.as_then_logged(again.play(run))
     except RunChanged as changed:
         events, _ = again.from_the_store(run, changed)
         _warn([f"{changed} This is its stored log."], RuntimeWarning)

@@ -19,8 +19,10 @@ from cosim.engine.simulation import Model
 from cosim.engine.uncertain import world_of_run
 from cosim.files.errors import InputError, InputWarning, suggest
 from cosim.files.values import as_seconds, format_duration
+from cosim.kernel.log import Event
 from cosim.scenario.load import Scenario, load
 from cosim.scenario.setup import UNEVENTFUL
+from cosim.statistics.strains import STRAINS, strains_in
 from cosim.store.errors import CampaignError
 from cosim.store.results import stored_log
 from cosim.store.tables import EVENTS, table
@@ -38,6 +40,7 @@ class Simulation(Model):
     _number: int  # in its campaign
     _injected: list[dict[str, Any]]
     _has_failed: bool
+    _warned: set[str]  # the strains that it has told of
     _is_playing = False
 
     def __init__(
@@ -59,7 +62,7 @@ class Simulation(Model):
         draws = self._number + (scenario.first_run or 0)
         super().__init__(world_of_run(scenario, self._runner.world_of[self.variant], draws), scenario.seed, draws)
         del self.step  # Mesa has wrapped it, and from 3.5 on the wrapper would move a clock of its own
-        self._has_failed = False
+        self._has_failed, self._warned = False, set()
         with self._playing():
             self.set_up()
             self.clock.run_through(0)
@@ -77,7 +80,12 @@ class Simulation(Model):
     @property
     def metrics(self) -> dict[str, float]:
         """The metrics and properties of the log so far. What a component records in `finish` comes at the end."""
-        return self._runner.measure(self.log.events, self.time_s, self.world.setup.case.load_mw)
+        events = self.log.events
+        if self.frequency and self.running and len(hz := self.frequency.hz()[self.plant.state.live]):
+            # A swing that is under way has not logged its extreme yet.
+            ends = float(hz.min()), float(hz.max())
+            events = [*events, *(Event(len(events), self.time_s, "frequency", "", None, own, "") for own in ends)]
+        return self._runner.measure(events, self.time_s, self.world.setup)
 
     def step(self) -> None:
         """Goes through the next instant at which anything happens, or to the end."""
@@ -151,7 +159,7 @@ class Simulation(Model):
     def _playing(self) -> Iterator[None]:
         if self._is_playing:
             raise InputError("a plug-in cannot drive the model. A component has its own inject() and after().")
-        self._is_playing = True
+        self._is_playing, seen = True, len(self.log.events)
         try:
             with self.importing():
                 yield
@@ -164,6 +172,11 @@ class Simulation(Model):
             ) from error
         finally:
             self._is_playing = False
+        for name, count in strains_in(self.log.events[seen:]).items():
+            if count and name not in self._warned:
+                self._warned.add(name)
+                what = STRAINS[name].what.format(runs="this run")
+                warnings.warn(f"{what}. {STRAINS[name].advice}", RuntimeWarning, stacklevel=5)
 
 
 def _seconds(time: str | float) -> float:

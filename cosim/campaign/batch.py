@@ -17,8 +17,10 @@ from cosim.kernel.sources import users_modules
 from cosim.scenario.idle_keys import idle_protection
 from cosim.scenario.load import Scenario
 from cosim.scenario.properties import NOW, read_property
-from cosim.statistics.metrics import METRICS, expected_errors, measure
+from cosim.scenario.setup import Setup
+from cosim.statistics.metrics import METRICS, OF_FREQUENCY, bases_of, described, expected_errors, measure, names_beside
 from cosim.statistics.properties import satisfied
+from cosim.statistics.strains import strains_in
 from cosim.store.tables import EVENTS, EXPECTED_ERRORS, EXPECTED_LATE, RESERVED, Batch, table, written_schema
 
 
@@ -35,18 +37,22 @@ class Runner:
         _check_names(scenario, own)
         place = self.worlds[0].setup.document.place
         self._properties = [read_property(text, place("properties", n), own) for n, text in scenario.properties.items()]
-        self._schema = written_schema(scenario.properties, own)
+        self._check_frequency(worlds)
+        unknown = () if any(world.setup.machines for world in worlds) else OF_FREQUENCY
+        self.metrics = described(names_beside([*scenario.properties, *own, *unknown]), own)
+        self._schema = written_schema(scenario.properties, self.metrics)
         self._columns = self._schema.names
         code = {name: file for w in worlds for own in w.plug_ins.values() for name, file in own.sources.items()}
         self.inputs = scenario.inputs.files | code
         is_drawn = any(world.has_users_code for world in drawn)
         self.with_users_code = [name for name, world in self.world_of.items() if is_drawn or world.has_users_code]
         self.notes = [*idle_hooks(worlds), *idle_protection((w.setup.settings, _guards_all(w)) for w in worlds)] + [
-            f"the {what} {name} keeps its column, so this campaign lacks Cosim's metric of that name. To have both, "
-            "rename it."
+            f"the {what} {name} keeps its column, so this campaign lacks Cosim's metric "
+            f"{'of that name' if lacking == name else lacking}. To have both, rename it."
             for what, names in (("property", scenario.properties), ("record", own))
             for name in names
-            if name in METRICS
+            for lacking in METRICS
+            if lacking not in (*names_beside([name]), *unknown)
         ]
 
     def batch(self, rows: range) -> Batch:
@@ -78,12 +84,26 @@ class Runner:
         except (InputError, RunCutOff) as error:  # the drawn keys do not go together, or time ran out between two steps
             return Run([], 1.0, Reason(error)), None
 
-    def measure(self, events: Sequence[Event], duration_s: float, demand_mw: float) -> dict[str, float]:
+    def measure(self, events: Sequence[Event], duration_s: float, setup: Setup) -> dict[str, float]:
         """A run's metrics and properties."""
-        held = satisfied(self._properties, events, duration_s, self.own_metrics)
-        return measure(events, duration_s, demand_mw, self.own_metrics) | dict(
-            zip(self.scenario.properties, held, strict=True)
-        )
+        own, bases = self.own_metrics, bases_of(setup)
+        values = measure(events, duration_s, setup.case.load_mw, own, bases)
+        held = satisfied(self._properties, events, duration_s, own, bases)
+        return {name: values[name] for name in self.metrics} | dict(zip(self.scenario.properties, held, strict=True))
+
+    def _check_frequency(self, worlds: list[World]) -> None:
+        """Where it is not followed, a condition on it would never hold, and that would pass for a finding."""
+        if all(world.setup.machines for world in worlds):
+            return
+        scenario = self.scenario
+        reads = {f"properties.{n}": own.names for n, own in zip(scenario.properties, self._properties, strict=True)}
+        if scenario.precision and scenario.precision.metric not in scenario.properties:
+            reads["precision.metric"] = frozenset([scenario.precision.metric])
+        lacking = next((name for name, world in self.world_of.items() if not world.setup.machines), None)
+        for key, names in reads.items():
+            for name in sorted(names.intersection(OF_FREQUENCY).difference(self.own_metrics)):
+                where = f"variant {lacking} does not" if lacking else "not all values of the uncertain keys"
+                raise InputError(f"{key} reads {name}, but {where} follow the frequency. Set `frequency: true` in all.")
 
     def _unwatched(self, imported: set[str]) -> set[str]:
         """Those of some modules that are the user's, and not among the inputs."""
@@ -92,13 +112,14 @@ class Runner:
         return {name for name in imported & files.keys() if files[name].content not in kept}
 
     def _outcome(self, run: Run, model: Model | None) -> tuple[dict[str, object], bool]:
-        """The run's columns, and whether it lost anything or failed."""
+        """The run's columns, and whether it lost anything, failed, or is named in a caveat."""
         if (error := run.error) is None and model is not None:
             try:
-                values = self.measure(run.events, model.settings.duration, model.world.setup.case.load_mw)
+                values = self.measure(run.events, model.settings.duration, model.world.setup)
                 chances = {EXPECTED_ERRORS: expected_errors(run.events), EXPECTED_LATE: model.witness.expected_late}
-                has_losses = bool(values["components_lost"] or values["max_load_lost_mw"])
-                return {"status": "ok", "weight": run.weight, **chances, **values}, has_losses
+                bases, strains = bases_of(model.world.setup), strains_in(run.events)
+                has_losses = bool(values["components_lost"] or values["max_load_lost_mw"] or any(strains.values()))
+                return {"status": "ok", "weight": run.weight, **chances, **bases, **strains, **values}, has_losses
             except InputError as fault:  # a property has divided by zero
                 error = Reason(fault)
         return {"status": "failed", "weight": run.weight, "error": str(error)}, True

@@ -102,6 +102,14 @@ class Rerun:
             )
         raise RunChanged(f"{differs}: a correction of the code or its libraries has changed it since.")
 
+    def as_then_logged(self, simulation: Model) -> list[Event]:
+        """Its log, without the remarks that Cosim 0.1 did not make, so that ids agree with those in such a folder."""
+        if "metrics" in self._results.manifest:
+            return simulation.log.events
+        kept = [event for event in simulation.log.events if event.kind not in ("voltage", "imbalance", "gave_up")]
+        ids: dict[int | None, int] = {event.id: number for number, event in enumerate(kept)}
+        return [event._replace(id=ids[event.id], cause=ids.get(event.cause)) for event in kept]
+
     def from_the_store(self, run: int, changed: RunChanged) -> tuple[list[Event], float]:
         """For a run that has changed: its stored log, and the time of day at which it began."""
         if (log := stored_log(self._results, self.variant, run)) is None:

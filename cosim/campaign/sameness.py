@@ -9,7 +9,7 @@ import pandas as pd
 from cosim.engine.simulation import Run
 from cosim.kernel.log import Event
 from cosim.scenario.setup import Setup
-from cosim.statistics.metrics import LOSSES, measure, metrics_of
+from cosim.statistics.metrics import LOSSES, bases_of, measure, metrics_of
 
 # The course of a run. Other kinds are left out, so that a later version may log more.
 _COURSE = {
@@ -55,10 +55,13 @@ def is_as_stored(
     if (again.error is None) != (stored.status == "ok"):
         return False
     if again.error is None:
-        metrics = measure(again.events, setup.settings.duration, setup.case.load_mw, manifest.get("own_metrics", ()))
+        own = manifest.get("own_metrics", ())
+        metrics = measure(again.events, setup.settings.duration, setup.case.load_mw, own, bases_of(setup))
         by_unit = {"MW": leeway.mw, "MWh": leeway.mw * metrics["load_loss_hours"], "s": leeway.seconds}
         for name, metric in metrics_of(manifest).items():
             share = leeway.share if metric.unit or metric.is_own else EXACT.share  # the others count events
+            if math.isnan(metrics[name]) and math.isnan(stored[name]):  # a frequency that is not followed
+                continue
             if not _is_close(metrics[name], stored[name], share, by_unit.get(metric.unit, 0)):
                 return False
     return log is None or is_same_course(again.events, log, leeway)

@@ -106,10 +106,10 @@ def _print_summary(results: Results) -> None:
         table.add_row(Text(shown[metric].heading, style="bold"))
         for row in own.itertuples():
             mean, low, high = figures(row.mean, row.low, row.high)
-            cells = [mean, f"{low} to {high}"]
+            cells = [mean, f"{low} to {high}" * pd.notna(row.mean)]
             if row.variant != baseline:
                 mean, low, high = figures(row.difference, row.difference_low, row.difference_high, signed=True)
-                cells += [mean, f"{low} to {high}"]
+                cells += [mean, f"{low} to {high}" * pd.notna(row.difference)]
             table.add_row(f"  {row.variant}" + (f" ({row.failed} failed)" if row.failed else ""), *cells)
     console = Console(markup=False, emoji=False, highlight=False)
     console.width = max(console.width, console.measure(table, options=console.options.update_width(500)).maximum)

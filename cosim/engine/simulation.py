@@ -186,7 +186,9 @@ class Model(mesa.Model):
     def _fast_watchers(self) -> list[Callable[[], None]]:
         """Of what happens within seconds."""
         world, settings, core, plant = self.world, self.settings, self._core, self.plant
-        watchers = [VoltageExtremes(core, world.layout, plant, world.setup.case.voltage_range_pu).review]
+        # Under a profile the run is never in the base case, so its first voltages are records.
+        known_pu = (math.inf, 0.0) if world.setup.profile and world.physics.network.ac else None
+        watchers = [VoltageExtremes(core, world.layout, plant, known_pu or world.setup.case.voltage_range_pu).review]
         if machines := world.setup.machines:
             self.frequency = Frequency(core, settings.frequency, machines, world.physics, plant)
             watchers.append(self.frequency.review)

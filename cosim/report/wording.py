@@ -6,8 +6,10 @@ from typing import Any
 import pandas as pd
 
 from cosim.statistics import restoring
-from cosim.statistics.metrics import METRICS, Metric, quantities_of
+from cosim.statistics.metrics import METRICS, Extreme, Metric, quantities_of
+from cosim.statistics.parts import by_variant
 
+STIRRED = 0.001  # pu or Hz: a mean extreme that is nearer than this to its base says nothing
 MEANING_OF_SPREADS = (
     "The intervals of the means are for the average over all values of the uncertain keys, and narrow with the runs. "
     "What is not known about a key moves the answer this far, and more runs do not change that."
@@ -40,12 +42,27 @@ def telling_metrics(summary: pd.DataFrame, manifest: dict[str, Any]) -> dict[str
     """The metrics that are worth showing: those in which anything happened, and of recovery only where there is any."""
     recovers = restoring.in_any_run(manifest["scenario"])
     means = summary.dropna(subset="mean").groupby("metric")["mean"].agg(set)
-    return {
-        name: metric
-        for name, metric in quantities_of(manifest).items()
-        if name in ("components_lost", *manifest["scenario"]["properties"], *manifest.get("own_metrics", ()))
-        or ((recovers or not metric.of_recovery) and means.get(name, set()) - {metric.untroubled})
-    }
+
+    def tells(name: str, metric: Metric) -> bool:
+        if metric.extreme:
+            is_asked = name == (manifest["scenario"].get("precision") or {}).get("metric")
+            return is_asked or _is_stirred(
+                summary[summary.metric == name].dropna(subset="mean"), metric.extreme, manifest
+            )
+        return bool((recovers or not metric.of_recovery) and means.get(name, set()) - {metric.untroubled})
+
+    always = ("components_lost", *manifest["scenario"]["properties"], *manifest.get("own_metrics", ()))
+    return {name: metric for name, metric in quantities_of(manifest).items() if name in always or tells(name, metric)}
+
+
+def _is_stirred(rows: pd.DataFrame, about: Extreme, manifest: dict[str, Any]) -> bool:
+    """Whether an extreme departs from its base in any variant, or differs between them."""
+    if about.of == "voltage":
+        bases = {name: grid["voltage_range_pu"][about.side > 0] for name, grid in by_variant(manifest["grids"]).items()}
+    else:
+        bases = {name: own["frequency"]["nominal_hz"] for name, own in manifest["scenario"]["variants"].items()}
+    means = rows["mean"]
+    return bool(((means - rows.variant.map(bases)).abs() >= STIRRED).any() or means.max() - means.min() >= STIRRED)
 
 
 def finding(summary: pd.DataFrame, baseline: str, confidence: float, metric: str | None = None) -> str:

@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from cosim.files.errors import InputError
+from cosim.statistics import extremes
 from cosim.statistics.exceedance import Exceedance
 from cosim.statistics.lineage import Cascade, cascades, generations
 from cosim.statistics.metrics import metrics_of
@@ -14,9 +15,9 @@ from cosim.statistics.parts import Part, Parts, by_variant, durations_s, tabulat
 from cosim.statistics.sums import Mean, Ratio, with_bounds
 
 
-def distribution(manifest: dict[str, Any], parts: Parts, metric: str) -> pd.DataFrame:
+def distribution(manifest: dict[str, Any], parts: Parts, metric: str, runs: pd.DataFrame | None = None) -> pd.DataFrame:
     """One row for each variant and size of the metric, with the chance of that size or a worse one."""
-    return tabulate(Distribution(manifest, metric), parts)
+    return tabulate(Distribution(manifest, metric, runs), parts)
 
 
 def propagation(manifest: dict[str, Any], parts: Parts) -> pd.DataFrame:
@@ -30,23 +31,29 @@ def critical_branches(manifest: dict[str, Any], parts: Parts) -> pd.DataFrame:
 
 
 class Distribution:
-    def __init__(self, manifest: dict[str, Any], metric: str) -> None:
+    def __init__(self, manifest: dict[str, Any], metric: str, runs: pd.DataFrame | None = None) -> None:
+        """An extreme needs all the `runs` beforehand, for the level from which each variant's depart."""
         if metric not in (known := metrics_of(manifest)):
             raise InputError(f"there is no metric {metric}. Choose one of {', '.join(known)}.")
         self.metric, self._confidence = metric, manifest["scenario"]["confidence"]
-        self._about = known[metric]
+        about = known[metric]
         self.variants = {name: Exceedance() for name in manifest["scenario"]["variants"]}
+        self._origins = dict.fromkeys(self.variants, about.untroubled)
+        self._side = about.extreme.side if about.extreme else -1 if about.untroubled else 1
+        if about.extreme:
+            assert runs is not None
+            for name, own in runs[runs.status == "ok"].groupby("variant", observed=True):
+                self._origins[name] = extremes.origin_of(own, metric, about.extreme)
 
     def see(self, part: Part) -> None:
         for name, sizes in self.variants.items():
             own = part.runs[part.runs.variant == name]
-            departures = self._about.departures(own[self.metric].to_numpy(float))
+            departures = self._side * (own[self.metric].to_numpy(float) - self._origins[name])
             sizes.add(departures, own.weight.to_numpy(float))
 
     def table(self) -> pd.DataFrame:
-        full = self._about.untroubled
         rows = [
-            (name, full - size if full else size, *chance)
+            (name, self._origins[name] + self._side * size, *chance)
             for name, sizes in self.variants.items()
             for size, chance in sizes.curve(self._confidence)
         ]

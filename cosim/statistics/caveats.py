@@ -10,6 +10,7 @@ import pandas as pd
 from cosim.statistics.metrics import quantities_of
 from cosim.statistics.morris import may_be_lists
 from cosim.statistics.restoring import with_restoration
+from cosim.statistics.strains import STRAINS
 from cosim.statistics.summary import effective_runs
 from cosim.statistics.sweeps import references
 from cosim.statistics.unseen import CHANCES
@@ -38,6 +39,7 @@ def caveats(runs: pd.DataFrame, manifest: dict[str, Any], traceback: str, sums: 
             f"a plug-in imported {_some(names)} during a run, from a place that its code does not tell. The folder "
             "keeps no copy of that, and a change to it would go unnoticed. Import it at the top of the plug-in's file."
         )
+    yield from _strained(ok, manifest, sums)
     yield from _collapsed_weights(ok)
     yield from _without_alarms(ok, manifest)
     for name in (name for name in manifest["scenario"].get("metrics", ()) if len(ok) and not ok[name].any()):
@@ -82,6 +84,18 @@ def _failed(runs: pd.DataFrame, traceback: str, sums: Sums) -> Iterator[str]:
             f"the figures of {_some(shares)} are biased unless runs fail by pure chance, and their intervals do not "
             f"allow for that{evidence * bool(alarmed > others + 0.05)}. Mend the failure before you use them."
         )
+
+
+def _strained(ok: pd.DataFrame, manifest: dict[str, Any], sums: Sums) -> Iterator[str]:
+    for column, strain in STRAINS.items():
+        if column not in ok or "metrics" not in manifest:  # an earlier version did not look
+            continue
+        is_users = column in quantities_of(manifest)
+        if len(own := ok[(sums([strain.kind])[ok.index] if is_users else ok[column]) > 0]):
+            variants = _some(own.variant.unique()) if own.variant.nunique() > 1 else ""
+            what = strain.what.format(runs=f"{len(own):,} of {len(ok):,} runs" + f", in {variants}" * bool(variants))
+            first = f"The first is run {own.run.iloc[0]} of {own.variant.iloc[0]}"
+            yield f"{what}. {first}{f'; the runs count them in {column}' * (not is_users)}. {strain.advice}"
 
 
 def _collapsed_weights(ok: pd.DataFrame) -> Iterator[str]:

@@ -8,6 +8,7 @@ import pandas as pd
 
 from cosim.files.values import parse_duration
 from cosim.grid.model import Floats
+from cosim.statistics import extremes
 from cosim.statistics.intervals import EXACTLY_ZERO, Estimate, Sample, chance, mean_difference, mean_of
 from cosim.statistics.metrics import Metric, quantities_of
 from cosim.statistics.unseen import Unseen
@@ -41,19 +42,40 @@ def summarise(
             else:
                 mean = mean_of_metric(own, metric, about, confidence, scales[metric], unseen[name])
                 sizes = [unseen[reference].sizes[metric], unseen[name].sizes[metric]]
-            differences = _weighted(paired, metric, about) - _weighted(base, metric, about)
-            if about.untroubled:
-                differences, sizes = -differences, sizes[::-1]
-            sample = Sample.of(differences, _heaviest_event(metric, about, paired, base))
-            difference = EXACTLY_ZERO if is_alike else mean_difference(sample, confidence, scales[metric], *sizes)
+            difference = _difference(paired, base, metric, about, confidence, scales[metric], sizes)
+            if is_alike and not math.isnan(mean.mean):
+                difference = EXACTLY_ZERO
+            if about.extreme and extremes.is_fixed(own, metric, about.extreme, variants[name]):
+                mean = Estimate(1.0, 1.0, 1.0)
+                if extremes.is_fixed(base, metric, about.extreme, variants[reference]):
+                    difference = EXACTLY_ZERO
             rows.append((name, metric, *counts, *mean, *difference, effective))
     return pd.DataFrame(rows, columns=COLUMNS)
+
+
+def _difference(
+    own: pd.DataFrame,
+    base: pd.DataFrame,
+    metric: str,
+    about: Metric,
+    confidence: float,
+    scale: float,
+    sizes: list[float],
+) -> Estimate:
+    if about.extreme:
+        return extremes.difference(own, base, metric, about.extreme, confidence, scale, *sizes)
+    differences = _weighted(own, metric, about) - _weighted(base, metric, about)
+    if about.untroubled:
+        differences, sizes = -differences, sizes[::-1]
+    return mean_difference(Sample.of(differences, _heaviest_event(metric, about, own, base)), confidence, scale, *sizes)
 
 
 def mean_of_metric(
     runs: pd.DataFrame, metric: str, about: Metric, confidence: float, scale: float, unseen: Unseen
 ) -> Estimate:
     """Over some runs of one variant that did not fail."""
+    if about.extreme:
+        return extremes.mean(runs, metric, about.extreme, confidence, scale, unseen.sizes[metric], unseen.doubt)
     sample, full = _sample(runs, metric, about), about.untroubled
     sample = sample._replace(unseen=max(sample.unseen, sample.mean + unseen.sizes[metric]))
     if sample.least < 0:  # only a plug-in's records can be
@@ -73,8 +95,10 @@ def effective_runs(weights: Floats) -> float:
 
 def scale_of(metric: str, about: Metric, runs: pd.DataFrame, manifest: dict[str, Any]) -> float:
     """How large an event might be in a variant that saw none: the largest in any other, or else the whole load."""
-    if (about.unit or about.is_own) and (seen := (runs[metric] - about.untroubled).abs().max()) > 0:
+    if (about.unit or about.is_own) and (seen := (runs[metric] - about.untroubled_in(runs)).abs().max()) > 0:
         return float(seen)
+    if about.extreme:  # a level that nothing has moved is imagined to move as after one outage
+        return about.extreme.in_a_blackout / 10
     if not about.unit:
         return 1.0
     load_mw = max(grid["load_mw"] for grid in manifest["grids"])

@@ -41,6 +41,8 @@ def sensitivity(summary: pd.DataFrame, manifest: dict[str, Any], metric: str) ->
         raise InputError(f"no metric {metric}. {suggest(metric, metrics)}")
     frames = []
     for variant, own in table[table.metric == metric].groupby("swept_variant", sort=False):
+        if own["mean"].isna().all() and not own.failed.any() and own.runs.all():  # its frequency is not followed
+            continue
         if (own.runs != own.runs.max()).any() or own.failed.any() or own["mean"].isna().any():
             raise InputError(f"some points of {variant} lack runs, which would bias every index. Finish or mend them.")
         means = own["mean"].to_numpy()

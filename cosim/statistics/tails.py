@@ -10,6 +10,7 @@ import pandas as pd
 
 from cosim.files.errors import InputError, suggest
 from cosim.grid.model import Floats
+from cosim.statistics import extremes
 from cosim.statistics.intervals import Estimate, Sample, chance, mean_of
 from cosim.statistics.metrics import metrics_of
 from cosim.statistics.sums import with_bounds
@@ -28,10 +29,16 @@ def tails(
     if not all(0 < level < 1 for level in levels):
         raise InputError("a level lies between 0 and 1. Write 0.99 for the 99th percentile.")
     confidence, rows = manifest["scenario"]["confidence"], []
-    floor = -math.inf if metrics_of(manifest)[metric].is_own else 0.0
+    about = metrics_of(manifest)[metric]
+    floor, extreme = -math.inf if about.is_own else 0.0, about.extreme
     groups = dict(list(runs[runs.status == "ok"].groupby("variant", observed=True)))
     for variant in (variant for variant in manifest["scenario"]["variants"] if variant in groups):
         values, weights = groups[variant][metric].to_numpy(float), groups[variant].weight.to_numpy()
+        scale = 1.0
+        if extreme:
+            if math.isnan(origin := extremes.origin_of(groups[variant], metric, extreme)):
+                continue
+            values, scale = extreme.side * (values - origin), extreme.in_a_blackout / 10
         possible = float((values * weights).mean()) + (unseen[variant].sizes[metric] if unseen else 0.0)
         for level in levels:
             quantile = _quantile(values, weights, 1 - level, confidence, floor)
@@ -41,10 +48,13 @@ def tails(
                 beyond * weights,
                 max(float(beyond.max() * weights.max()), possible - quantile.mean),
             )
-            excess = mean_of(sample, confidence, abs(quantile.mean) or 1)
+            excess = mean_of(sample, confidence, abs(quantile.mean) or scale)
             mean, low, high = (quantile.mean + own / (1 - level) for own in excess)
             known = math.isfinite(quantile.high)
-            rows.append((variant, level, *quantile, mean, low if known else quantile.low, high if known else math.inf))
+            both = [quantile, Estimate(mean, low if known else quantile.low, high if known else math.inf)]
+            if extreme:
+                both = [extremes.from_origin(origin, extreme, own) for own in both]
+            rows.append((variant, level, *both[0], *both[1]))
     return pd.DataFrame(rows, columns=["variant", "level", *with_bounds("quantile", "expected_shortfall")])
 
 

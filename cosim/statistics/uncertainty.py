@@ -15,6 +15,7 @@ from cosim.files.values import format_duration, rounded_duration
 from cosim.grid.model import Floats, Ints
 from cosim.kernel.dice import quantile_of
 from cosim.scenario.keys.designs import Spread
+from cosim.statistics import extremes
 from cosim.statistics.intervals import Estimate
 from cosim.statistics.metrics import quantities_of
 from cosim.statistics.summary import chance_of_property, mean_of_metric, scale_of
@@ -56,7 +57,12 @@ def spreads(runs: pd.DataFrame, manifest: dict[str, Any], metric: str) -> pd.Dat
         )
         for variant in (variant for variant in scenario["variants"] if variant in groups):
             own = groups[variant]
-            values = about.departures(own[metric].to_numpy(float)) * own.weight.to_numpy()
+            if own[metric].isna().any():  # its frequency is not followed
+                continue
+            if about.extreme:
+                values = extremes.weighted(own, metric, about.extreme)
+            else:
+                values = about.departures(own[metric].to_numpy(float)) * own.weight.to_numpy()
             count, group = _grouped(spread, drawn[own.run.to_numpy()], values)
             means = pd.Series(-values if about.untroubled else values).groupby(group).mean()
             cells = [

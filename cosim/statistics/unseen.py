@@ -12,7 +12,7 @@ import pandas as pd
 
 from cosim.files.values import parse_duration
 from cosim.grid.model import Bools, Floats, Ints
-from cosim.statistics.metrics import METRICS, metrics_of
+from cosim.statistics.metrics import Metric, metrics_of
 from cosim.statistics.parts import by_variant
 
 # Columns of the runs that statistics are given. No property can take these names, since names are stripped.
@@ -51,7 +51,9 @@ class _Mishaps(NamedTuple):
 def unseen_by_variant(runs: pd.DataFrame, manifest: dict[str, Any]) -> dict[str, Unseen]:
     metrics, grids, ok = metrics_of(manifest), by_variant(manifest["grids"]), runs[runs.status == "ok"]
     variants, by_name = manifest["scenario"]["variants"], ok.groupby("variant", observed=True).indices
-    departures = {name: np.abs(ok[name].to_numpy(float) - metric.untroubled) for name, metric in metrics.items()}
+    departures = {
+        name: np.nan_to_num(np.abs(ok[name].to_numpy(float) - own.untroubled_in(ok))) for name, own in metrics.items()
+    }
     most = {name: own.max(initial=0) for name, own in departures.items()}  # all that is known of a plug-in's metric
     weights, numbers, sorts = ok.weight.to_numpy(), ok.run.to_numpy(), _mishaps(ok)
     alike, found = defaultdict[str, dict[str, Ints]](dict), {}
@@ -70,7 +72,7 @@ def unseen_by_variant(runs: pd.DataFrame, manifest: dict[str, Any]) -> dict[str,
         for name, own in group.items():
             doubts = [sort.doubt(own, sort.tripped[own].sum()) for sort in sorts]
             share = max(sort.doubt(own, seen) for sort, seen in zip(sorts, in_any, strict=True))
-            blackout, heaviest = most | _blackout(grids[name], variants[name]), weights[own].max(initial=0)
+            blackout, heaviest = most | _blackout(grids[name], variants[name], metrics), weights[own].max(initial=0)
             as_elsewhere = {m: max(d * seen[m] for d, seen in zip(doubts, largest, strict=True)) for m in metrics}
             sizes = {m: max(as_elsewhere[m], share * blackout[m]) * bool(blackout[m]) for m in metrics}
             found[name] = Unseen(max(doubts), share, {metric: float(size * heaviest) for metric, size in sizes.items()})
@@ -93,14 +95,15 @@ def _halved(times: float) -> float:
     return float(share) if (share := 0.5 ** float(times)) > NEGLIGIBLE else 0.0
 
 
-def _blackout(grid: dict[str, Any], settings: dict[str, Any]) -> dict[str, float]:
+def _blackout(grid: dict[str, Any], settings: dict[str, Any], metrics: dict[str, Metric]) -> dict[str, float]:
     """Each metric where the whole grid is lost. It is 0 for those that do not grow with a cascade."""
     lasts_s = parse_duration(settings["duration"])
     hours = (min(lasts_s, RESTORED_WITHIN_S) if settings["restoration"]["enabled"] else lasts_s) / 3600
     counts = dict.fromkeys(("cascade_trips", "alarms", "max_branches_out"), grid["branches"])
     counts["components_lost"] = grid["branches"] + grid["units"] + grid["buses"]
     units = {"MW": grid["load_mw"], "MWh": grid["load_mw"] * hours, "h": hours, "s": 3600 * hours, "%": 100}
-    return {name: counts.get(name) or units.get(metric.unit, 0) for name, metric in METRICS.items()}
+    counts |= {name: own.extreme.in_a_blackout for name, own in metrics.items() if own.extreme}
+    return {name: counts.get(name) or units.get(own.unit, 0) for name, own in metrics.items() if not own.is_own}
 
 
 def remark(unseen: dict[str, Unseen]) -> str:

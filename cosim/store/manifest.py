@@ -9,13 +9,15 @@ from typing import Any
 
 from cosim.kernel.live_classes import PICKLED
 from cosim.scenario.load import Scenario
-from cosim.statistics.metrics import names_beside
+from cosim.statistics.metrics import Metric
 from cosim.store.folder import FORMAT
 
 PACKAGES = ("cream-cosim", "mesa", "simpy", "scikit-fuzzy", "pandapower", "lightsim2grid", "highspy", "numpy", "scipy")
 
 
-def describe(scenario: Scenario, inputs: dict[str, Any], notes: list[str], own_metrics: list[str]) -> dict[str, Any]:
+def describe(
+    scenario: Scenario, inputs: dict[str, Any], notes: list[str], metrics: dict[str, Metric]
+) -> dict[str, Any]:
     cases = list(dict.fromkeys(setup.case for setup in scenario.setups.values()))
     grids = [
         {
@@ -24,6 +26,7 @@ def describe(scenario: Scenario, inputs: dict[str, Any], notes: list[str], own_m
             "branches": len(case.grid.branches),
             "units": int((~case.grid.units.internal).sum()),
             "load_mw": round(case.load_mw, 6),
+            "voltage_range_pu": [round(vm_pu, 6) for vm_pu in case.voltage_range_pu],
             "changed_ratings_mva": case.changed_ratings_mva,
         }
         for case in cases
@@ -44,8 +47,8 @@ def describe(scenario: Scenario, inputs: dict[str, Any], notes: list[str], own_m
         "grids": grids,
         "loads": served,
         "notes": [*scenario.notes, *notes],
-        "metrics": names_beside([*scenario.properties, *own_metrics]),
-        "own_metrics": own_metrics,
+        "metrics": [name for name, own in metrics.items() if not own.is_own],
+        "own_metrics": [name for name, own in metrics.items() if own.is_own],
         "sweep": scenario.sweep,
         "versions": {"python": platform.python_version()} | versions(),
     }

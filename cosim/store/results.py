@@ -72,8 +72,8 @@ class Results:
         return cascades.propagation(self.manifest, self._all_parts())
 
     def distribution(self, metric: str) -> pd.DataFrame:
-        """For each variant: the chance that a metric reaches each size."""
-        return cascades.distribution(self.manifest, self.parts(), metric)
+        """For each variant: the chance that a metric reaches each size, or for a lowest value, falls to it."""
+        return cascades.distribution(self.manifest, self.parts(), metric, self._stored_runs)
 
     def advisor_estimates(self) -> pd.DataFrame:
         """For each variant with an advisor and each class of alarm: the parameters of Strigini et al.'s model."""

@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 import pyarrow as pa
 
-from cosim.statistics.metrics import FIRST_METRICS, METRICS, Metric, described, names_beside
+from cosim.statistics.metrics import FIRST_METRICS, Metric
+from cosim.statistics.strains import STRAINS
 
 EXPECTED_ERRORS, EXPECTED_LATE = EXPECTED = "expected_errors", "expected_late"
 # No property or own metric may take these names. A column that is added later gives way to the user's name instead.
@@ -40,7 +41,7 @@ class Batch(NamedTuple):
     unwatched: set[str]  # the user's modules that they imported, of which the folder has no copy
 
 
-def runs_schema(properties: Collection[str], metrics: Mapping[str, Metric] = METRICS) -> pa.Schema:
+def runs_schema(properties: Collection[str], metrics: Mapping[str, Metric]) -> pa.Schema:
     """The columns that every folder has."""
     return pa.schema(
         [
@@ -51,14 +52,16 @@ def runs_schema(properties: Collection[str], metrics: Mapping[str, Metric] = MET
             *((name, pa.float64() if own.unit or own.is_own else pa.int64()) for name, own in metrics.items()),
             ("error", pa.string()),
             *((name, pa.int64()) for name in properties),
+            *{own.extreme.base: pa.float64() for own in metrics.values() if own.extreme}.items(),
         ]
     )
 
 
-def written_schema(properties: Collection[str], own_metrics: Collection[str]) -> pa.Schema:
+def written_schema(properties: Collection[str], metrics: Mapping[str, Metric]) -> pa.Schema:
     """Of the runs, as this version writes them."""
-    schema = runs_schema(properties, described(names_beside([*properties, *own_metrics]), own_metrics))
-    return pa.schema([*schema, *((name, pa.float64()) for name in EXPECTED if name not in schema.names)])
+    schema = runs_schema(properties, metrics)
+    later = dict.fromkeys(EXPECTED, pa.float64()) | dict.fromkeys(STRAINS, pa.int64())
+    return pa.schema([*schema, *(column for column in later.items() if column[0] not in schema.names)])
 
 
 def table(rows: list[tuple[object, ...]], schema: pa.Schema) -> pa.Table:

@@ -14,6 +14,7 @@ from filelock import FileLock, Timeout
 from cosim.files.errors import InputError
 from cosim.files.inputs import InputFile
 from cosim.scenario.load import Scenario
+from cosim.statistics.metrics import Metric
 from cosim.store import folder as layout
 from cosim.store.copies import Copies
 from cosim.store.errors import CampaignError
@@ -32,7 +33,7 @@ class Campaign(Protocol):
     scenario: Scenario
     inputs: dict[str, InputFile]  # with the plug-ins' code
     notes: list[str]
-    own_metrics: list[str]
+    metrics: dict[str, Metric]
 
 
 class Store:
@@ -109,9 +110,9 @@ def _prepare(folder: Path, campaign: Campaign, overwrite: bool) -> int:
     stored = layout.read_manifest(folder) if (folder / layout.MANIFEST).exists() else {}
     copies = Copies(folder, campaign.inputs, stored.get("inputs", {}))
     manifest = json.loads(
-        json.dumps(describe(scenario, copies.entries, campaign.notes, campaign.own_metrics), default=repr)
+        json.dumps(describe(scenario, copies.entries, campaign.notes, campaign.metrics), default=repr)
     )
-    schema = written_schema(scenario.properties, campaign.own_metrics)
+    schema = written_schema(scenario.properties, campaign.metrics)
     if stored and not overwrite:
         if difference := first_difference(stored, manifest):
             raise InputError(f"{folder} holds another campaign: {difference}. {_ELSEWHERE}")

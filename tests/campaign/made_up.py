@@ -1,7 +1,7 @@
 """A manifest and parts, from logs that are written by hand."""
 
 from cosim.kernel.log import Event
-from cosim.statistics.metrics import METRICS, measure
+from cosim.statistics.metrics import measure, metrics_of
 from cosim.store.tables import EVENTS, runs_schema, table
 
 
@@ -21,6 +21,6 @@ def event(hour, kind, element="", cause=None, value=None, detail=""):
 def part(events, variant="a", weight=1.0, status="ok"):
     """One run."""
     log = [Event(number, *own) for number, own in enumerate(events)]
-    metrics = measure(log, 36000, 100).values() if status == "ok" else [None] * len(METRICS)
-    runs = table([(variant, 0, status, weight, *metrics, None)], runs_schema(()))
+    metrics = measure(log, 36000, 100).values() if status == "ok" else [None] * len(metrics_of({}))
+    runs = table([(variant, 0, status, weight, *metrics, None)], runs_schema((), metrics_of({})))
     return runs.to_pandas(), table([(variant, 0, *own) for own in log], EVENTS).to_pandas()

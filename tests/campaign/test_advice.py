@@ -45,7 +45,7 @@ def part(alarms, weight=1.0, status="ok"):
         alarm = len(events)
         events += [("alarm", None), ("advice", alarm, float(prompted), name)]
         events += [("assessment", alarm)] * (failed is not None) + [("operator_error", alarm + 2)] * bool(failed)
-    runs = table([("a", 0, status, weight, *[None] * (len(runs_schema(())) - 4))], runs_schema(()))
+    runs = table([("a", 0, status, weight, *[None] * (len(runs_schema((), {})) - 4))], runs_schema((), {}))
     return runs.to_pandas(), table([("a", 0, *event) for event in log(*events)], EVENTS).to_pandas()
 
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from cosim.files.values import parse_duration
 from cosim.kernel.log import Event
 from cosim.report.contents import figures_in, gather
-from cosim.statistics.metrics import METRICS, measure
+from cosim.statistics.metrics import FIRST_METRICS, measure, metrics_of
 from cosim.store import folder as layout
 from cosim.store.results import Results
 from cosim.store.tables import EVENTS, runs_schema, table
@@ -38,7 +38,7 @@ def store(folder, manifest, durations, runs, part_rows=2000, restoration=False, 
         for name, duration in durations.items()
     }
     scenario = {"variants": variants, "baseline": next(iter(variants)), "runs": max(len(runs) // len(variants), 1)}
-    manifest = manifest | {"scenario": manifest["scenario"] | scenario | top}
+    manifest = manifest | {"scenario": manifest["scenario"] | scenario | top, "metrics": FIRST_METRICS}
     manifest |= {key: [manifest[key][0] | {"variants": list(variants)}] for key in ("grids", "loads")}
     for name in ("runs", "events"):
         (folder / name).mkdir(parents=True)
@@ -50,11 +50,11 @@ def store(folder, manifest, durations, runs, part_rows=2000, restoration=False, 
             numbers[name] += 1
             log = [_event(i, *own) for i, own in enumerate(happenings)]
             duration_s, load_mw = parse_duration(durations[name]), manifest["grids"][0]["load_mw"]
-            metrics = [None] * len(METRICS) if error else measure(log, duration_s, load_mw).values()
+            metrics = [None] * len(FIRST_METRICS) if error else measure(log, duration_s, load_mw).values()
             rows.append((name, numbers[name], "failed" if error else "ok", weight, *metrics, error))
             events += [(name, numbers[name], *event) for event in log]
         layout.write_part(folder, "events", start, table(events, EVENTS))
-        layout.write_part(folder, "runs", start, table(rows, runs_schema(())))
+        layout.write_part(folder, "runs", start, table(rows, runs_schema((), metrics_of(manifest))))
     return Results(folder)
 
 

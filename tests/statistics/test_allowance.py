@@ -2,7 +2,7 @@
 
 import pytest
 
-from cosim.statistics.metrics import METRICS
+from cosim.statistics.metrics import FIRST_METRICS
 from cosim.statistics.summary import summarise
 from cosim.statistics.unseen import CHANCES, LATE, Unseen, remark, unseen_by_variant
 
@@ -15,7 +15,7 @@ def alone(runs_with, manifest_of):
 
 
 def test_until_an_error_is_seen_a_blackout_is_imagined(alone):
-    blackout = dict.fromkeys(METRICS, 0) | {"components_lost": 7 + 2 + 5, SERVED: 100}
+    blackout = dict.fromkeys(FIRST_METRICS, 0) | {"components_lost": 7 + 2 + 5, SERVED: 100}
     blackout |= dict.fromkeys([TRIPS, "alarms", "max_branches_out"], 7)
     blackout |= dict.fromkeys(["max_load_lost_mw", "load_lost_at_end_mw"], 300)
     blackout |= dict.fromkeys([ENERGY, "energy_shed_by_operator_mwh"], 3000)
@@ -74,7 +74,7 @@ def test_variants_that_face_the_same_troubles_show_each_other_what_errors_do(run
     assert (doubt, share) == (0.5, 0.5 / 2**2)  # two runs, though two variants show each
     assert [sizes[name] for name in (ENERGY, SERVED, "max_load_lost_mw", ERRORS)] == [1000, 20, 300 * share, 0]
     assert (found["other"].of_a_blackout, found["other"].sizes[ENERGY]) == (0.5, 1500)
-    assert found["empty"] == (0, 0, dict.fromkeys(METRICS, 0))
+    assert found["empty"] == (0, 0, dict.fromkeys(FIRST_METRICS, 0))
 
 
 @pytest.mark.parametrize("count", [100, 1000, 4000])

@@ -3,7 +3,7 @@
 import pytest
 
 from cosim.kernel.log import Event
-from cosim.statistics.metrics import METRICS, expected_errors, measure, metrics_of, quantities_of
+from cosim.statistics.metrics import FIRST_METRICS, METRICS, expected_errors, measure, metrics_of, quantities_of
 from cosim.statistics.served_load import stretches
 
 
@@ -28,7 +28,7 @@ def measured(*events):
 
 
 def test_a_run_in_which_nothing_happens():
-    assert measured() == dict.fromkeys(METRICS, 0) | {"min_served_percent": 100}
+    assert measured() == dict.fromkeys(FIRST_METRICS, 0) | {"min_served_percent": 100}
 
 
 @pytest.mark.parametrize(

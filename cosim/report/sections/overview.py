@@ -7,7 +7,7 @@ from cosim.report.section import Section
 from cosim.report.tables import by_variants, differences, mean_rows, run_rows
 from cosim.report.variants import MOST_POINTS, are_few
 from cosim.report.wording import telling_metrics
-from cosim.statistics.metrics import metrics_of
+from cosim.statistics.metrics import OF_FREQUENCY, metrics_of
 from cosim.statistics.parts import Part, has_all_events
 from cosim.statistics.unseen import remark
 from cosim.store.results import Results, unseen_in
@@ -58,8 +58,12 @@ class Overview(Section):
         general = {name: own for name, own in metrics_of(self.manifest).items() if not own.of_recovery}
         metrics = {name: own for name, own in telling_metrics(summary, self.manifest).items() if not own.of_recovery}
         note = f"Under each mean is its {self.level} confidence interval."
-        if unseen := [own.label for name, own in general.items() if name not in metrics]:
+        if unseen := [own.label for name, own in general.items() if name not in metrics and not own.extreme]:
             note += f" Zero in every completed run: {', '.join(unseen)}."
+        if summary["mean"][
+            summary.metric.isin(metrics.keys() & OF_FREQUENCY) & (summary.runs > summary.failed)
+        ].hasnans:
+            note += " A variant that does not follow the frequency has a dash for it."
         note += "".join(f" {name} is {text}." for name, text in scenario["properties"].items())
         yield from by_variants("Mean per run", "Metric", self.variants, runs | mean_rows(summary, metrics), note)
         yield from differences(summary, metrics, self.variants, scenario, self.level)
