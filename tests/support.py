@@ -66,8 +66,10 @@ def measure(events, duration_s, demand_mw=130):
 
 
 def story(events, *kinds):
-    """Events as `time kind element`, of some kinds or of all."""
-    return [f"{e.time_s:g} {e.kind} {e.element}" for e in events if e.kind in kinds or not kinds]
+    """Events as `time kind element`, of some kinds or of all but the extremes of voltage."""
+    return [
+        f"{e.time_s:g} {e.kind} {e.element}" for e in events if e.kind in kinds or not (kinds or e.kind == "voltage")
+    ]
 
 
 def of_kind(events, kind):

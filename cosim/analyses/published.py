@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cosim.analyses import peers
 from cosim.analyses.assess import assess
 from cosim.campaign.batch import Runner
 from cosim.engine.simulation import simulate
@@ -185,6 +186,25 @@ def _hines() -> Iterator[Value]:
             yield Value(f"Without {outage}, trips", 0, len(trips), 0)
 
 
+def _ac_cfm() -> Iterator[Value]:
+    found = peers.compare(0, peers.LIKE_AC_CFM)
+    note = (
+        "AC-CFM has rules of its own for tripping and shedding, and ran MATPOWER's case39. Ours is pandapower's copy, "
+        "whose dispatch differs a little."
+    )
+    yield Value("Outages that agree on whether load is lost, %", 100, 100 * found.agreement, 0.1, 93.5, note)
+    yield Value("Rank correlation of the losses", 1, found.rank_correlation, 0.005, 0.914, note)
+    yield Value("Mean loss, MW", round(found.their_mean_mw, 1), found.our_mean_mw, 5, 677, note)
+
+
+def _dcsimsep() -> Iterator[Value]:
+    found = peers.compare(1, peers.LIKE_DCSIMSEP)
+    note = "DCSIMSEP ran without the taps, and balances an island by rules of its own."
+    yield Value("Outages that agree on whether load is lost, %", 100, 100 * found.agreement, 0.1)
+    yield Value("Rank correlation of the losses", 1, found.rank_correlation, 0.005, 0.995, note)
+    yield Value("Mean loss, MW", round(found.their_mean_mw, 1), found.our_mean_mw, 5, 260, note)
+
+
 SOURCES: dict[str, Callable[[], Iterator[Value]]] = {
     "Nan and Kröger: the operator": _nan_and_kroeger,
     "Gertman et al.: INTENT": _gertman,
@@ -193,6 +213,8 @@ SOURCES: dict[str, Callable[[], Iterator[Value]]] = {
     "Bolton et al.: the cash machine": _bolton,
     "The IEEE Reliability Test System": _reliability_test_system,
     "Hines et al.: cascades by DCSIMSEP": _hines,
+    "AC-CFM: the 46 single outages of case39": _ac_cfm,
+    "DCSIMSEP: the same in DC": _dcsimsep,
 }
 
 

@@ -11,7 +11,7 @@ def test_every_published_value_agrees_or_differs_for_a_stated_reason():
     values = json.loads(result.stdout)["values"]
     assert result.exit_code == 0
     assert len({value["source"] for value in values}) == 7
-    assert [bool(value["note"]) for value in values if value["status"] != "agrees"] == [True] * 5
+    assert [bool(value["note"]) for value in values if value["status"] != "agrees"] == [True] * 10
 
 
 def test_a_wrong_table_is_a_mismatch(monkeypatch):

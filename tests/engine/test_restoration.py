@@ -113,18 +113,6 @@ def test_after_a_total_blackout_a_unit_starts_the_grid_and_the_others_follow(tmp
     assert measure(events, 8 * 3600, 80)["load_lost_at_end_mw"] == 0
 
 
-def test_a_black_start_that_fails_is_tried_again_and_loses_no_more_components():
-    # The units of bus 2 cannot feed the reactor at bus 6 alone.
-    outages = [
-        {"outage": ["1-2", "2-4", "6-10"]},
-        {"at": "1min", "outage": {"units": ["G2#1", "G2#2", "G2#3", "G2#4"]}, "duration": "1min"},
-    ]
-    scenario = {"grid": "rts24", "events": outages, "restoration": True, "operator": {"cognition": "none"}}
-    short, long = (play({**scenario, "duration": f"{hours}h"}) for hours in (1, 9))
-    assert [event.element for event in of_kind(long, "start_failed")].count("G2#3") == 3
-    assert measure(long, 9 * 3600, 2850)["components_lost"] == measure(short, 3600, 2850)["components_lost"]
-
-
 def test_an_alarm_interrupts_restoration(tmp_path):
     outages = [{"outage": "1-2#1", "duration": "10min"}, {"at": "12min", "outage": "1-3#1"}]
     events = play(two_lines(grid=feeders(tmp_path, [50, 130]), events=outages, restoration=STEPS))

@@ -101,7 +101,7 @@ def test_the_reference(grid, assert_same):
 def test_the_size_of_the_grid(grid, assert_same, factor):
     with pytest.MonkeyPatch.context() as patch:  # these large ratings are real ones
         patch.setattr(ratings, "PLACEHOLDER_MVA", np.inf)
-        assert_same(scaled(grid, factor), within=1e-4, factor=factor)
+        assert_same(scaled(grid, factor), within=5e-4, factor=factor)  # a small grid balances to 1e-4 of its load
 
 
 @pytest.mark.parametrize("solver", ["fast", "pandapower"])

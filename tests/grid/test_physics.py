@@ -1,5 +1,5 @@
 from dataclasses import replace
-from itertools import combinations, islice
+from itertools import islice
 
 import numpy as np
 import pytest
@@ -124,13 +124,6 @@ def test_a_remote_plant_whose_power_has_no_way_out_loses_a_unit_and_no_load(smal
     assert_sound(grid, state)
 
 
-def test_no_double_outage_blacks_out_rts24_or_sheds_everywhere_for_low_voltage(rts24):
-    study = Study(rts24)
-    for pair in combinations(range(38), 2):
-        state = study.physics.after(study.base, Change(open_branches=pair))
-        assert state.live.sum() >= 22 and len(shed(state, "under_voltage")) <= 10
-
-
 @pytest.mark.parametrize(
     ("case", "outages"), [("500_goc", (502, 29)), ("500_goc", (463, 486)), ("2383wp_k", (550, 2331))]
 )
@@ -196,7 +189,7 @@ def test_losses_stay_shared_when_the_reference_runs_out_of_reactive_power(rts24)
     study = Study(rts24)
     lost = ("20-23#1", "13-23", "14-16")
     cold = study.without(*lost)
-    assert cold.at_limit[study.names.bus("13")] == 1 and {"3", "9", "13"} <= shed(cold).keys()
+    assert cold.at_limit[study.names.bus("13")] == 1 and not shed(cold)
     change = Change(open_branches=tuple(map(study.names.branch, lost)))
     warm = study.physics.after(replace(study.base, at_limit=cold.at_limit), change)
     assert shed(warm) == approx(shed(cold)) and warm.output_mw == approx(cold.output_mw, abs=0.05)

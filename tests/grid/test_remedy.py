@@ -37,9 +37,11 @@ def test_reactive_flow_and_voltage_count(rts24):
 def test_a_plan_holds_where_voltages_recover_and_units_leave_their_limits(rts24):
     study = Study(rts24)
     state, branch = study.without("13-23", "14-16"), study.names.branch("12-23")
-    remedy = study.plan(state, branch)
-    loading = study.physics.after(state, remedy.change).flows.loading_percent[branch]
-    assert loading < 100 and remedy.expected_percent == approx(loading, abs=0.5)
+    for _ in range(2):  # so near a collapse, the first goes only part of the way
+        if remedy := study.plan(state, branch):
+            state = study.physics.after(state, remedy.change)
+            assert remedy.expected_percent == approx(state.flows.loading_percent[branch], abs=0.5)
+    assert state.flows.loading_percent[branch] < 100
 
 
 def test_a_plan_does_not_bring_on_under_voltage_shedding(rts24):

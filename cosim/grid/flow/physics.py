@@ -75,7 +75,8 @@ class Physics:
         kept = before.running.copy()
         kept[list(change.stop_units)] = False
         load_mw = before.load_mva.real + self.grid.buses.fixed_mw
-        surplus_mw = self.network.per_bus(before.output_mw * kept) - load_mw - before.losses_mw
+        output_mw = np.where(self.network.flexible.units, after.output_mw, before.output_mw)  # that gives way at once
+        surplus_mw = self.network.per_bus(output_mw * kept) - load_mw - before.losses_mw
         capacity_mw = self.network.per_bus(self.network.capacity_mw * kept)
         for buses in (island.buses for island in after.islands if after.live[island.buses[0]]):
             share = surplus_mw[buses].sum() / max(load_mw[buses].sum(), capacity_mw[buses].sum(), 1e-9)

@@ -55,8 +55,9 @@ class Mass:
         """Integrates until it reaches either end of `within`, turns beyond either of `records`, or has settled after
         `least_s`. Returns the time, the motion then, and why it ends."""
         gain, time_s, slope = self.machines.gain_mw, 0.0, self.slope(motion)
-        rates = gain @ self._at_once, math.sqrt(self._inertia * (gain @ (1 / self.machines.lag_s))), self.damping_mw
-        step_s = usual_s = LONGEST_STEP_S / max(1, float(np.max(rates)) / self._inertia)
+        swinging = math.sqrt(self._inertia * (gain @ (1 / self.machines.lag_s)))
+        fastest = max(float(gain @ self._at_once), swinging, self.damping_mw) / self._inertia
+        step_s = usual_s = LONGEST_STEP_S / max(1, fastest)
         usual = self._decays(usual_s)
         while time_s < most_s - 1e-9:
             step_s = min(step_s, most_s - time_s)
