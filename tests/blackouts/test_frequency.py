@@ -210,13 +210,16 @@ def test_losses_of_generation_beside_andes(case, tmp_path):
     keys = WIDE | {"table": tmp_path / "units.csv", "secondary_delay": "1min"}
     if "shed" in case:
         keys["shedding"] = [{"hz": 59.3, "share": case["shed"]["share"] * case["load_mw"] / sum(mw for mw, _ in fleet)}]
+        [shed] = of_kind(play(station(tmp_path, fleet, {1: 0}, keys)), "load_shed")
+        assert shed.time_s == approx(case["shed"]["at_s"], abs=0.1)
+        keys["relay_delay"] = f"{0.2 + case['shed']['at_s'] - shed.time_s:.4f}s"  # as in both references
     sim, hz = cosim.Simulation(station(tmp_path, fleet, {1: 0}, keys)), {}
     for time_s in (0.5, 30):
         sim.run_until(time_s)
         hz[time_s] = sim.truth.buses.frequency_hz["1"]
-    ours = np.array([lowest(sim.log.events) - 60, (hz[0.5] - 60) / 0.5, hz[30] - 60])
+    ours = np.array([lowest(sim.log.events) - 60, hz[0.5] - 60, hz[30] - 60])
     andes, one_bus = (
-        [own["nadir_hz"] - 60, own["rocof_500ms_hz_s"], own["final_hz"] - 60]
+        [own["nadir_hz"] - 60, own["rocof_500ms_hz_s"] / 2, own["final_hz"] - 60]
         for own in (case["andes"], case["one_bus"])
     )
     assert ours == approx(andes, rel=0.03 if case["name"].startswith("ieee14") else 0.12)

@@ -10,7 +10,7 @@ def test_every_published_value_agrees_or_differs_for_a_stated_reason():
     result = command("validate", "--json")
     values = json.loads(result.stdout)["values"]
     assert result.exit_code == 0
-    assert len({value["source"] for value in values}) == 7
+    assert len({value["source"] for value in values}) == 9
     assert [bool(value["note"]) for value in values if value["status"] != "agrees"] == [True] * 10
 
 

@@ -74,6 +74,9 @@ class ReactiveLimits:
             return True
         released &= self._releases < MAX_RELEASES
         if not np.count_nonzero((roles.held & ~beyond) | released):
+            # Plants at the opposite limit have been pulling against the last one, and take the voltage over.
+            released = (roles.side == -side) & (self._releases < MAX_RELEASES)
+        if not np.count_nonzero((roles.held & ~beyond) | released):
             if side > 0:
                 return None
             beyond[roles.indices[0]] = False  # the last plant absorbs whatever the lines charge
