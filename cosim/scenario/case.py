@@ -1,5 +1,6 @@
 """From a scenario's `grid` section to a rated, dispatched and solved grid."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
@@ -11,7 +12,7 @@ from cosim.files.inputs import InputFile, Inputs
 from cosim.files.tree import Document, placed
 from cosim.grid.cases import builtin_net, is_file_name, read_case_file
 from cosim.grid.flow.island_flow import Rules
-from cosim.grid.flow.network import Network
+from cosim.grid.flow.network import Network, SolverName
 from cosim.grid.flow.physics import Physics
 from cosim.grid.flow.state import State
 from cosim.grid.model import Grid
@@ -19,6 +20,7 @@ from cosim.grid.names import Names
 from cosim.grid.planning.base_case import BaseCase, ReactiveShortageError, as_given, least_cost
 from cosim.grid.planning.dispatch import refusing_failures
 from cosim.grid.planning.refusals import no_load
+from cosim.grid.planning.secure import secure
 from cosim.grid.ratings import loading_notes, rating_mva, with_ratings
 from cosim.scenario.keys.grid import GridKeys
 from cosim.scenario.rating_table import read_ratings
@@ -43,8 +45,8 @@ class Case:
     def voltage_range_pu(self) -> tuple[float, float]:
         return self.base.voltage_range(self.grid.buses.is_listed)
 
-    def physics(self) -> Physics:
-        return _physics(self.grid, self.keys)
+    def physics(self, solver: SolverName | None = None) -> Physics:
+        return _physics(self.grid, self.keys, solver)
 
 
 def read_grid(name: str, inputs: Inputs, document: Document) -> Grid:
@@ -116,8 +118,9 @@ def _lacks_mvar_as_given(physics: Physics) -> bool:
 
 
 def base_case(physics: Physics, keys: GridKeys, factor: float = 1.0) -> BaseCase:
-    if keys.dispatch == "opf":
-        return least_cost(physics.network, physics.rules, keys.load_scale * factor, keys.max_loading_percent)
+    if keys.dispatch != "as_given":
+        cheapest = secure if keys.dispatch == "secure" else least_cost
+        return cheapest(physics.network, physics.rules, keys.load_scale * factor, keys.max_loading_percent)
     return as_given(physics.network, physics.rules, keys.load_scale * factor)
 
 
@@ -130,6 +133,11 @@ def base_overloads(case: Case) -> str:
     return f"{count} in the base case: {case.grid.branches.name[worst]} is at {over[worst]:.1f} %."
 
 
-def _physics(grid: Grid, keys: GridKeys) -> Physics:
+def named(grid: Grid, branches: Sequence[int], most: int = 12) -> str:
+    names = ", ".join(grid.branches.name[branch] for branch in branches[:most])
+    return f"{names} and {len(branches) - most:,} more" if len(branches) > most else names
+
+
+def _physics(grid: Grid, keys: GridKeys, solver: SolverName | None = None) -> Physics:
     rules = Rules(keys.reactive_limits, keys.primary_reserve, keys.min_voltage_pu, keys.shedding_step)
-    return Physics(Network(grid, keys.flow == "ac", keys.solver), rules)
+    return Physics(Network(grid, keys.flow == "ac", solver or keys.solver), rules)

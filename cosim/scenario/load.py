@@ -24,6 +24,7 @@ from cosim.scenario.objects import as_keys
 from cosim.scenario.properties import read_property
 from cosim.scenario.samples import link_spreads, without_replaced
 from cosim.scenario.script import MAX_COMBINATIONS
+from cosim.scenario.security import security_notes
 from cosim.scenario.setup import Setup, SetupBuilder
 from cosim.scenario.sweep import swept, unrun_values, with_value
 from cosim.scenario.variants import (
@@ -193,7 +194,10 @@ def load(source: Any, changes: Changes = (), stored: Mapping[str, Path] | None =
     notes += idle_keys(chain(*points.values()))
     notes += chain(*map(doubtful_values, points.values()))
     notes += alike_variants(as_written, first, varied=[*shared.uncertain, *(shared.sweep.keys if shared.sweep else ())])
-    return replace(scenario, notes=tuple(dict.fromkeys([*notes, *builder.notes, *scenario.notes])))
+    notes += builder.notes
+    if stored is None:  # a folder keeps the notes of its campaign
+        notes += security_notes({baseline: setups[baseline], **setups})
+    return replace(scenario, notes=tuple(dict.fromkeys([*notes, *scenario.notes])))
 
 
 def _document(source: Any) -> Document:

@@ -136,7 +136,7 @@ _NEEDS: list[tuple[str, str, str, Callable[[Settings], object]]] = [
         "ratings",
         lambda s: s.grid.ratings.source != "unlimited" or s.grid.ratings.table,
     ),
-    ("grid", "max_loading_percent", "dispatch: opf", lambda s: s.grid.dispatch == "opf"),
+    ("grid", "max_loading_percent", "dispatch: opf or secure", lambda s: s.grid.dispatch != "as_given"),
     ("grid", "reactive_limits min_voltage_pu shedding_step loading", "AC flow", lambda s: s.grid.flow == "ac"),
     ("protection", "overload_delay instant_percent", "definite_time", lambda s: "definite_time" in s.protection.models),
     ("protection", "time_at_150_percent", "overload_integral", lambda s: "overload_integral" in s.protection.models),

@@ -149,10 +149,10 @@ def check_profile(profile: Profile | None, settings: Settings, document: Documen
 
 
 def plan_dispatch(case: Case, profile: Profile | None) -> Plan:
-    """The base case's dispatch; with `opf`, the cheapest one at several levels over the profile's range."""
+    """The base case's dispatch; with `opf` or `secure`, the cheapest one at several levels over the profile's range."""
     base_mw = case.load_mw
     levels = {base_mw: case.base.output_mw}
-    if profile is not None and case.keys.dispatch == "opf":
+    if profile is not None and case.keys.dispatch != "as_given":
         physics = case.physics()
         for load_mw in np.linspace(profile.total_mw.min(), profile.total_mw.max(), PLANNED_LEVELS).tolist():
             with suppress(InputError):  # a load that the grid cannot carry is an outcome of the runs

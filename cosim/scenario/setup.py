@@ -132,7 +132,7 @@ def _warnings(setup: Setup) -> Iterator[str]:
     settings = setup.settings
     at_random = bool(setup.rates) and settings.reliability.background
     if overloads := base_overloads(setup.case):
-        ways = ["grid.dispatch: opf"] * (settings.grid.dispatch != "opf")
+        ways = ["grid.dispatch: opf"] * (settings.grid.dispatch == "as_given")
         ways = [", ".join([*ways, "a lower grid.load_scale"]), "higher ratings (grid.ratings.min_margin: 0.1)"]
         if (settings.events or at_random) and not settings.grid.allow_base_overloads:
             remedy = f"Try {' or '.join(ways)}, or set grid.allow_base_overloads: true."

@@ -27,10 +27,11 @@ class ReactiveShortageError(InputError):
 class BaseCase:
     state: State
     notes: tuple[str, ...]
+    insecure: tuple[int, ...] = ()  # the outages that a secure dispatch has not secured
 
 
-class _Start:
-    """What both ways of dispatching share."""
+class Start:
+    """What all ways of dispatching share."""
 
     def __init__(self, network: Network, rules: Rules, load_scale: float) -> None:
         self.network, self.grid = network, network.grid
@@ -87,7 +88,7 @@ class _Start:
             )
             raise InputError(f"the units cannot meet the base case: {cause}")
         flexible, given_mw = self.network.flexible, self.grid.units.p_mw
-        unplanned = flexible.units & state.running & (self.grid.units.internal | (dispatch != "opf"))
+        unplanned = flexible.units & state.running & (self.grid.units.internal | (dispatch == "as_given"))
         if (curtailed_mw := np.abs(state.output_mw - given_mw) @ unplanned) > self.tolerance_mw:
             self.notes.append(
                 f"{curtailed_mw:,.6g} MW of flexible demand or fixed injections give way in the base case."
@@ -96,12 +97,19 @@ class _Start:
             self.notes.append(f"the units' minima exceed the load, so the {len(off)} dearest are switched off.")
         return BaseCase(replace(state, effects=()), tuple(self.notes))
 
+    def note_loading(self, state: State, max_loading_percent: float) -> None:
+        if max_loading_percent + 1e-4 < (highest := state.flows.loading_percent.max(initial=0)):
+            name = self.grid.branches.name[int(state.flows.loading_percent.argmax())]
+            self.notes.append(
+                f"no dispatch found keeps to {max_loading_percent:g} %: branch {name} is at {highest:.1f} %."
+            )
+
     def _voltage_refusal(self, dispatch: str) -> InputError:
         """Finds the cause by lifting one rule at a time."""
         rules, refusal = self.rules, "the base case has no acceptable power flow"
         if not self.network.ac:
             return InputError(f"{refusal}: some reactances cancel each other. Check those that are negative.")
-        ways = "grid.dispatch: opf, " * (dispatch != "opf") + "a lower grid.load_scale, or DC flow (grid.flow: dc)"
+        ways = "grid.dispatch: opf, " * (dispatch == "as_given") + "a lower grid.load_scale, or DC flow (grid.flow: dc)"
         if rules.reactive_limits and not _fails_by_voltage(
             free := self._settled(replace(rules, reactive_limits=False))
         ):
@@ -139,7 +147,7 @@ def _reference_notes(network: Network) -> list[str]:
 
 def as_given(network: Network, rules: Rules, load_scale: float) -> BaseCase:
     """The case's own dispatch. What its reference cannot cover, and any scaling of the load, is shared by all units."""
-    start = _Start(network, rules, load_scale)
+    start = Start(network, rules, load_scale)
     given, units = start.given, network.grid.units
     possible = np.clip(given.output_mw, np.minimum(units.min_mw, 0), np.maximum(units.max_mw, units.p_mw))
     output = np.where(given.is_slack, possible, given.output_mw)
@@ -152,37 +160,47 @@ def as_given(network: Network, rules: Rules, load_scale: float) -> BaseCase:
 
 def least_cost(network: Network, rules: Rules, load_scale: float, max_loading_percent: float) -> BaseCase:
     """The DC optimum, with its limits tightened until the full power flow keeps under `max_loading_percent`."""
-    start = _Start(network, rules, load_scale)
-    branches, buses = network.grid.branches, network.grid.buses
+    start = Start(network, rules, load_scale)
     start.notes += cost_notes(network)
-    dispatcher = Dispatcher(
-        network, branches.in_service, start.live, start.demand_mva.real + network.fixed_mw(start.live)
-    )
+    demand_mw = start.demand_mva.real + network.fixed_mw(start.live)
+    dispatcher = Dispatcher(network, network.grid.branches.in_service, start.live, demand_mw)
+    state = within_limits(start, dispatcher, max_loading_percent)[0]
+    start.note_loading(state, max_loading_percent)
+    return start.accept(state, "opf")
+
+
+def within_limits(start: Start, dispatcher: Dispatcher, max_loading_percent: float) -> tuple[State, Floats, Floats]:
+    """The best state found, with the limits that led to it and the flows that the programme expected."""
+    branches = start.grid.branches
     limit_mw = np.minimum(branches.rating_from_mva, branches.rating_to_mva) * max_loading_percent / 100
-    losses_mw, best, lowest, idle = buses.shunt_mw * start.live, None, np.inf, 0
+    losses_mw, best, lowest, idle = start.grid.buses.shunt_mw * start.live, None, np.inf, 0
     for attempt in range(TIGHTENING_ROUNDS):
         output, flow_mw = dispatcher.dispatch(limit_mw, losses_mw)
         state = start.settle(dispatcher.running, output, output, losses_mw)
-        if any(effect.detail != "over_frequency" and effect.kind != "curtailed" for effect in state.effects):
+        latest = state, limit_mw.copy(), flow_mw
+        if is_disturbed(state):
             break
-        loading = state.flows.loading_percent
+        highest = state.flows.loading_percent.max(initial=0)
         losses_mw, estimated = state.losses_mw, losses_mw
         if attempt == 0 and abs((losses_mw - estimated).sum()) > start.tolerance_mw:
-            best = state
+            best = latest
             continue  # the first round only finds the losses
-        idle = 0 if loading.max(initial=0) < lowest - 0.01 else idle + 1
-        if loading.max(initial=0) < lowest:
-            best, lowest = state, loading.max(initial=0)
-        if idle == PATIENCE:
+        idle = 0 if highest < lowest - 0.01 else idle + 1
+        if highest < lowest:
+            best, lowest = latest, highest
+        if idle == PATIENCE or not tighten(limit_mw, flow_mw, state, np.full(len(branches), max_loading_percent)):
             break
-        if not (over := loading > max_loading_percent + 1e-4).any():
-            break
-        tighter = np.minimum(np.abs(flow_mw), limit_mw)[over] * (max_loading_percent / loading[over] - 0.003)
-        limit_mw[over] = np.maximum(tighter, 0)
-    best = best or state
-    if max_loading_percent + 1e-4 < (highest := best.flows.loading_percent.max(initial=0)):
-        name = branches.name[int(best.flows.loading_percent.argmax())]
-        start.notes.append(
-            f"no dispatch found keeps to {max_loading_percent:g} %: branch {name} is at {highest:.1f} %."
-        )
-    return start.accept(best, "opf")
+    return best or latest
+
+
+def tighten(limit_mw: Floats, flow_mw: Floats, state: State, allowed_percent: Floats) -> bool:
+    """Lowers, in place, the limit of each branch that is loaded more than allowed. Returns whether any is."""
+    loading = state.flows.loading_percent
+    over = loading > allowed_percent + 1e-4
+    tighter = np.minimum(np.abs(flow_mw), limit_mw)[over] * (allowed_percent[over] / loading[over] - 0.003)
+    limit_mw[over] = np.maximum(tighter, 0)
+    return bool(over.any())
+
+
+def is_disturbed(state: State) -> bool:
+    return any(effect.detail != "over_frequency" and effect.kind != "curtailed" for effect in state.effects)

@@ -31,6 +31,9 @@ class Programme:
     def start(self, cost: Floats, lower: Floats, upper: Floats) -> None:
         """Forgets the last programme entirely, so that no solution depends on an earlier one."""
         self._check(self._highs.clearModel(), "a new start")
+        self.add_columns(cost, lower, upper)
+
+    def add_columns(self, cost: Floats, lower: Floats, upper: Floats) -> None:
         self._check_finite(cost)
         nothing, bounds = np.zeros(0, np.int32), self._bounds(lower, upper)
         self._check(self._highs.addCols(len(cost), cost, *bounds, 0, nothing, nothing, np.zeros(0)), "its columns")
@@ -56,6 +59,9 @@ class Programme:
     def set_bounds(self, columns: Ints, lower: Floats, upper: Floats) -> None:
         status = self._highs.changeColsBounds(len(columns), columns.astype(np.int32), *self._bounds(lower, upper))
         self._check(status, "its bounds")
+
+    def set_costs(self, columns: Ints, cost: Floats) -> None:
+        self._check(self._highs.changeColsCost(len(columns), columns.astype(np.int32), cost), "its costs")
 
     def solve(self) -> Floats | None:
         """The optimum, or None where the programme is proven infeasible. All else raises ProgrammeError."""

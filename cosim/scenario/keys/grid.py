@@ -59,10 +59,10 @@ class GridKeys(Section):
     """The power-flow model."""
     solver: Annotated[Literal["fast", "pandapower"], Word] = "fast"
     """`pandapower` runs the same rules on `runpp`, as a slow reference."""
-    dispatch: Annotated[Literal["as_given", "opf"], Word] = "as_given"
-    """The case's own dispatch, or the cheapest one within the ratings."""
+    dispatch: Annotated[Literal["as_given", "opf", "secure"], Word] = "as_given"
+    """The case's own dispatch; the cheapest one within the ratings; or the cheapest that is also N-1 secure."""
     max_loading_percent: Percent = 95
-    """With `opf`: the dispatch is tightened until the base case stays under this loading."""
+    """With `opf` or `secure`: the dispatch is tightened until the base case stays under this loading."""
     load_scale: Factor = 1.0
     """Multiplies every firm load."""
     ratings: Ratings = Ratings()

@@ -21,6 +21,7 @@ SWITCHES: dict[str, type[BaseModel]] = {
 PRESETS: dict[str, dict[str, Any]] = {
     "paper": {},
     "control_room": {
+        "grid": {"dispatch": "secure"},
         "protection": {
             "model": "thermal",
             "trip_percent": "emergency",
