@@ -27,6 +27,11 @@ def two_lines(**keys):
     }
 
 
+def other_notes(scenario):
+    """All but the warning that the base case is insecure, as that of `two_lines` is on purpose."""
+    return tuple(note for note in scenario.notes if "not N-1 secure" not in note)
+
+
 def write_case(folder, buses, units, branches, name="case.m"):
     """Buses as (number, MW); units as (bus, MW, max MW), the first at the reference; branches as (from, to, MVA)."""
     at_unit = [unit[0] for unit in units]

@@ -29,7 +29,8 @@ def security_notes(setups: Mapping[str, Setup]) -> Iterator[str]:
 
 
 def _limit_percent(setup: Setup) -> Floats:
-    return np.full(len(setup.case.grid.branches), 100.0)
+    """Where protection trips. A secure dispatch promises the continuous ratings as well."""
+    return np.minimum(setup.trip_percent, 100.0 if setup.case.keys.dispatch == "secure" else np.inf)
 
 
 def _analysed(setup: Setup) -> list[Contingency]:

@@ -43,7 +43,7 @@ def test_words_and_whole_numbers_have_their_plain_effects():
     assert results.manifest["sweep"]["ranges"] == {"operator.cognition": 0, "operator.crew": 1}
 
 
-@pytest.mark.filterwarnings("error::cosim.InputWarning")
+@pytest.mark.filterwarnings("ignore:not N-1 secure", "error:no point of the sweep")
 def test_a_repeated_value_hides_no_effect():
     found = morris({DELAY: ["5min", "30min", "5min", "30min"]}, points=2).sensitivity()
     assert found.mean_effect.tolist() == pytest.approx([-110 * 25 / 60])

@@ -129,4 +129,4 @@ def test_a_method_that_the_gate_never_calls_is_warned_of(tmp_path):
         cosim.run(scenario, runs=1)
     assert "risks() is never" in command("run", scenario, "--runs", 1, "--out", tmp_path / "o", "--no-report").stderr
     both = {"variants": {"whole": {}, "steps": {"operator.gate": "per_step"}}}
-    assert cosim.run(cosim.load_scenario(scenario, both), runs=1).manifest["notes"] == []
+    assert "never called" not in " ".join(cosim.run(cosim.load_scenario(scenario, both), runs=1).manifest["notes"])

@@ -1,7 +1,7 @@
 """Keys that can change nothing are warned of, and those that can are not."""
 
 import pytest
-from support import two_lines
+from support import other_notes, two_lines
 
 from cosim import InputError
 from cosim.files.yaml import parse_yaml
@@ -16,7 +16,7 @@ TIRED = {
 
 
 def notes(changes):
-    return " ".join(load(two_lines(operator={}), changes).notes)
+    return " ".join(other_notes(load(two_lines(operator={}), changes)))
 
 
 @pytest.mark.parametrize(
@@ -75,7 +75,7 @@ def test_so_is_one_that_is_swept_or_uncertain():
 def test_a_variant_that_cannot_differ_is_named_although_its_key_acts_in_another():
     tired = {"operator.hours_on_shift": 10}
     variants = {"fresh": {}, "tired": tired, "weary": tired | {"operator.human": True}, "again": {"start": "10:00"}}
-    assert load(two_lines(operator={}, variants=variants)).notes == (
+    assert other_notes(load(two_lines(operator={}, variants=variants))) == (
         "variant tired cannot differ from fresh: operator.hours_on_shift has no effect without something that reads "
         "it, such as human: [physical].",
         "variant again has the same settings as fresh: what it sets is so already.",

@@ -1,7 +1,7 @@
 """Keys that another replaces, or that nobody is there to read."""
 
 import pytest
-from support import two_lines, write_scenario
+from support import other_notes, two_lines, write_scenario
 
 import cosim
 from cosim.campaign.batch import Runner
@@ -17,7 +17,7 @@ NOISY = {
 
 
 def notes(changes):
-    return " ".join(load(two_lines(operator={}), changes).notes)
+    return " ".join(other_notes(load(two_lines(operator={}), changes)))
 
 
 def crew(*members):
@@ -69,7 +69,7 @@ def test_a_key_is_warned_of_only_where_nothing_reads_it(key, given, idle_with, a
 
 
 def test_a_manifest_sets_nothing_in_vain():
-    assert load(load(two_lines(operator={"crew": 2})).resolved()).notes == ()
+    assert other_notes(load(load(two_lines(operator={"crew": 2})).resolved())) == ()
 
 
 def test_a_variant_that_turns_something_off_by_its_value_can_differ():

@@ -1,7 +1,7 @@
 import shutil
 
 import pytest
-from support import DATA, two_lines, write_scenario
+from support import DATA, other_notes, two_lines, write_scenario
 
 from cosim import InputError
 from cosim.scenario.load import load
@@ -36,7 +36,7 @@ def test_set_acts_as_if_written_in_the_file_and_warns_where_a_variant_keeps_its_
     assert [setup.settings.start / 3600 for setup in scenario.setups.values()] == [14.5, 2, 14.5, 14.5]
     assert [setup.settings.duration / 3600 for setup in scenario.setups.values()] == [1, 1, 3, 1]
     assert scenario.setups["perfect"].settings.operator.cognition.use == "perfect"
-    assert scenario.notes == ("start is not changed in worst: a variant's own value comes first.",)
+    assert other_notes(scenario) == ("start is not changed in worst: a variant's own value comes first.",)
 
 
 def test_a_change_reaches_into_a_section_that_was_written_short():
@@ -71,8 +71,8 @@ def test_a_key_that_a_variant_gives_twice_is_an_error(twice):
 
 def test_a_key_without_effect_is_warned_of_unless_some_variant_uses_it():
     scenario = two_lines(protection={"time_at_150_percent": "1min"})
-    assert load(scenario).notes == ("protection.time_at_150_percent has no effect without overload_integral.",)
-    assert load({**scenario, "variants": {"a": {}, "b": {"protection.model": "overload_integral"}}}).notes == ()
+    assert other_notes(load(scenario)) == ("protection.time_at_150_percent has no effect without overload_integral.",)
+    assert other_notes(load({**scenario, "variants": {"a": {}, "b": {"protection.model": "overload_integral"}}})) == ()
 
 
 @pytest.mark.parametrize("margin", [20, "1.2"])
