@@ -1,6 +1,7 @@
 """Messages that name the file and line of the user's code."""
 
 import inspect
+import sys
 import traceback
 from collections.abc import Mapping
 from contextlib import suppress
@@ -77,4 +78,7 @@ def _is_ours(module: str) -> bool:
 
 
 def _place(file: str, line: int) -> str:
+    shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
+    with suppress(AttributeError, TypeError):  # a cell's file has a number for a name, which its author never sees
+        return f"cell {shell.compile.format_code_name(file)[1]}, line {line}"  # type: ignore[union-attr]
     return f"{file.replace(chr(92), '/').rpartition('/')[2]}, line {line}"

@@ -6,6 +6,7 @@ from pydantic import BaseModel, ConfigDict, model_validator
 
 from cosim.files.tree import fold
 from cosim.files.values import Name
+from cosim.kernel.extension import Extension
 
 
 class PlugIn(BaseModel):
@@ -19,6 +20,9 @@ class PlugIn(BaseModel):
     @model_validator(mode="before")
     @classmethod
     def _expand(cls, given: Any) -> Any:
+        if isinstance(instance := given.get("use") if isinstance(given, dict) else given, Extension):
+            name = type(instance).__name__
+            raise ValueError(f"this is an instance, but each run makes its own. Pass {name}, without the brackets.")
         if not isinstance(given, dict):
             return given if isinstance(given, PlugIn) else {"use": given}
         data = {"use" if fold(key) == "use" else key: value for key, value in given.items()}

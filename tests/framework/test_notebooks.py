@@ -35,6 +35,28 @@ def test_a_class_from_a_cell_is_played_again_even_after_the_cell_has_changed(tmp
     assert "<canvas" in cosim.replay(results, 1).read_text("utf-8")
 
 
+def test_a_class_is_played_again_with_the_variables_that_it_had(tmp_path):
+    exec(CELL.format("CHANCE"), cell := {"__name__": "__main__", "CHANCE": 1.0})
+    results = cosim.run(two_lines(operator={"cognition": cell["Mine"]}), runs=2, out=tmp_path, report=False)
+    cell["CHANCE"] = 0.0
+    assert cosim.rerun(results, 1).kind.tolist() == results.events.query("run == 1").kind.tolist()
+    assert cell["Mine"]().failure_probability(None) == 0
+
+
+def test_an_instance_is_refused_with_the_remedy():
+    exec(CELL.format(0.0), cell := {"__name__": "__main__"})
+    with pytest.raises(cosim.InputError, match="Pass Mine, without the brackets"):
+        cosim.load_scenario(two_lines(operator={"cognition": cell["Mine"]()}))
+
+
+def test_a_mistake_in_a_cell_is_named_by_the_cell(monkeypatch):
+    shell = SimpleNamespace(compile=SimpleNamespace(format_code_name={"2493.py": ("Cell", "In[4]")}.get))
+    monkeypatch.setitem(sys.modules, "IPython", SimpleNamespace(get_ipython=lambda: shell))
+    exec(compile(CELL.format("1 / 0"), "2493.py", "exec"), cell := {"__name__": "__main__"})
+    with pytest.raises(cosim.CampaignError, match=r"cell In\[4\], line 6"):
+        cosim.Simulation(two_lines(operator={"cognition": cell["Mine"]})).run_model()
+
+
 def test_another_process_runs_a_cells_class_only_with_consent(tmp_path):
     results = campaign_with(1.0, tmp_path)
     program = f"""
