@@ -30,6 +30,10 @@ def security_notes(setups: Mapping[str, Setup]) -> Iterator[str]:
 
 def _limit_percent(setup: Setup) -> Floats:
     """Where protection trips. A secure dispatch promises the continuous ratings as well."""
+    ratings = setup.case.keys.ratings
+    is_all_derived = ratings.source == "n_minus_1" and not (ratings.only_missing or ratings.table or ratings.branches)
+    if is_all_derived and (1 + ratings.margin) * ratings.scale * min(setup.trip_percent.min(initial=100), 100) >= 100:
+        return np.full(len(setup.trip_percent), np.inf)  # every outage was solved to rate the branches
     return np.minimum(setup.trip_percent, 100.0 if setup.case.keys.dispatch == "secure" else np.inf)
 
 

@@ -77,7 +77,7 @@ class Start:
 
     def accept(self, state: State, dispatch: str) -> BaseCase:
         """Refuses a state that had to shed load, naming the ways out."""
-        if _fails_by_voltage(state):
+        if fails_by_voltage(state):
             raise self._voltage_refusal(dispatch)
         if any(effect.kind in ("load_shed", "bus_dead") for effect in state.effects):
             losses_mw = state.losses_mw if state.live.any() else self._draft.losses_mw
@@ -110,13 +110,11 @@ class Start:
         if not self.network.ac:
             return InputError(f"{refusal}: some reactances cancel each other. Check those that are negative.")
         ways = "grid.dispatch: opf, " * (dispatch == "as_given") + "a lower grid.load_scale, or DC flow (grid.flow: dc)"
-        if rules.reactive_limits and not _fails_by_voltage(
-            free := self._settled(replace(rules, reactive_limits=False))
-        ):
+        if rules.reactive_limits and not fails_by_voltage(free := self._settled(replace(rules, reactive_limits=False))):
             cause = refusals.reactive_shortage(self.network, free)
             return ReactiveShortageError(f"{refusal}: {cause}. Widen them, or try grid.reactive_limits: false, {ways}.")
         for limited in (True, False) if rules.reactive_limits else (False,):
-            if not _fails_by_voltage(low := self._settled(replace(rules, min_voltage_pu=0, reactive_limits=limited))):
+            if not fails_by_voltage(low := self._settled(replace(rules, min_voltage_pu=0, reactive_limits=limited))):
                 bus = int(np.where(low.live, low.vm_pu, np.inf).argmin())
                 even = ", even without reactive limits" * (limited != rules.reactive_limits)
                 return InputError(
@@ -126,7 +124,7 @@ class Start:
         return InputError(f"{refusal}: it diverges, even without reactive limits. Try {ways}.")
 
 
-def _fails_by_voltage(state: State) -> bool:
+def fails_by_voltage(state: State) -> bool:
     return any(effect.detail in _BY_VOLTAGE and effect.kind != "curtailed" for effect in state.effects)
 
 

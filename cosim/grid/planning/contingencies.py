@@ -1,6 +1,6 @@
 """What the outage of each single branch would overload: screened by distribution factors, the worst then solved."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -10,10 +10,12 @@ from cosim.grid.flow.physics import Physics
 from cosim.grid.flow.solvers import rated_at_pu
 from cosim.grid.flow.state import OVERLOAD_PERCENT, Change, State
 from cosim.grid.model import Complexes, Floats, Ints
+from cosim.grid.planning.base_case import fails_by_voltage
 from cosim.grid.planning.outage_factors import OutageFactors
 
 BLOCK = 400_000  # factors that are held at once
-SOLVED_BUSES = 100_000  # over the grid's buses, this is how many outages are solved in full
+EFFORT_BUSES = 100_000  # over the grid's buses, this is how many outages are solved in full
+COLLAPSE_EFFORT = 10  # an outage that needs a search for what to shed counts as this many
 NEAR = 0.8  # of its limit: an outage that takes no branch this far is the last to be solved
 NOTICEABLE = 0.005  # of its limit: a smaller change does not make a branch that was near it count
 LISTED = 3  # overloads of one outage
@@ -53,14 +55,19 @@ class Contingencies:
         ends = np.sort([precedence[branches.from_bus], precedence[branches.to_bus]], axis=0)
         self.rank: Ints = np.argsort(np.lexsort((ratings.min(axis=0), np.abs(branches.y_ft), *ends)))  # breaks ties
 
-    def analysed(self, most_solved: int | None = None, last: Collection[int] = ()) -> list[Contingency]:
-        """Every outage, the worst first. Those in `last` are solved only if there is time for all."""
-        found = self._ranked(self.screened())
-        if most_solved is None:
-            most_solved = max(SOLVED_BUSES // len(self.state.live), 10)
-        doubtful = sorted((each for each in found if not each.is_exact), key=lambda each: each.outage in last)
-        chosen = {each.outage for each in doubtful[:most_solved]}
-        return self._ranked(self.solved(each.outage) if each.outage in chosen else each for each in found)
+    def analysed(self, effort: int | None = None) -> list[Contingency]:
+        """Every outage, the worst first. As far as the effort goes, the worst are solved, and then the closest calls."""
+        found = {each.outage: each for each in self._ranked(self.screened())}
+        if effort is None:
+            effort = max(EFFORT_BUSES // len(self.state.live), 10) if len(self._watched) else 0
+        doubtful, worst = [each for each in found.values() if not each.is_exact], effort // 5
+        doubtful[worst:] = sorted(doubtful[worst:], key=lambda each: round(abs(each.severity - 1), 6))
+        for outage in (each.outage for each in doubtful):
+            if effort <= 0:
+                break
+            found[outage], after = self.solved(outage), self.after(outage)
+            effort -= COLLAPSE_EFFORT if fails_by_voltage(after) else 1
+        return self._ranked(found.values())
 
     def screened(self) -> Iterator[Contingency]:
         watched, limit = self._watched, self._limit_percent
@@ -110,7 +117,7 @@ class Contingencies:
         order = np.lexsort((self.rank[branches], -(percent / self._limit_percent[branches]).round(6)))[:LISTED]
         return tuple(map(Overload, branches[order].tolist(), percent[order].tolist()))
 
-    def _ranked(self, found: Iterator[Contingency]) -> list[Contingency]:
+    def _ranked(self, found: Iterable[Contingency]) -> list[Contingency]:
         flow = np.abs(self._through_mva)
         flow = (flow / (flow.max(initial=0) or 1)).round(6)
         return sorted(found, key=lambda each: (-round(each.severity, 6), -flow[each.outage], self.rank[each.outage]))

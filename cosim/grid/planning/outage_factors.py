@@ -37,7 +37,7 @@ class OutageFactors:
 
     def of(self, outages: Ints, watched: Ints) -> Floats:
         """By watched branch and outage: the share of the lost flow that it gains. NaN where reactances cancel."""
-        if self._system is None:
+        if self._system is None or not len(watched):
             return np.full((len(watched), len(outages)), np.nan)
         each, splits = np.arange(len(outages)), self.splits[outages]
         injection = np.zeros((len(self._place), len(outages)))

@@ -1,5 +1,6 @@
 """The cheapest base case in which the outage of one branch overloads no other."""
 
+import math
 from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
@@ -35,8 +36,8 @@ class _Found(NamedTuple):
     is_stuck: bool  # the search ended at a dispatch without an acceptable power flow
 
     @property
-    def faults(self) -> tuple[bool, int]:
-        return bool(self.base.state.overloads), len(self.base.insecure)
+    def faults(self) -> tuple[int, int]:
+        return math.ceil(max(self.base.state.overloads.values(), default=0)), len(self.base.insecure)
 
 
 def secure(network: Network, rules: Rules, load_scale: float, max_loading_percent: float) -> BaseCase:
@@ -83,7 +84,7 @@ def _search(
     limits, tried, is_stuck = OutageLimits(network), list[tuple[tuple[float, ...], State, tuple[int, ...]]](), False
     for rounds_left in reversed(range(ROUNDS)):
         study = Contingencies(physics, state)
-        analysed = study.analysed(last=limits.given_up)
+        analysed = study.analysed()
         insecure = tuple(each.outage for each in analysed if each.overloads)
         is_over = tighten(limit_mw, flow_mw, state, allowed)
         tried.append(((is_over, len(insecure), dispatcher.cost(state.output_mw)), state, insecure))
