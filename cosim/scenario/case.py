@@ -36,6 +36,7 @@ class Case:
     base: State
     notes: tuple[str, ...]
     changed_ratings_mva: dict[str, float | None]  # where they are not the case's own; None for no limit
+    insecure: tuple[int, ...] = ()  # as in BaseCase
 
     @cached_property
     def load_mw(self) -> float:
@@ -87,7 +88,7 @@ def prepare_case(original: Grid, names: Names, keys: GridKeys, inputs: Inputs, d
     changed = np.flatnonzero(~np.isclose(new, rating_mva(original), atol=0))
     digits = 4 - int(np.log10(physics.network.fineness))
     ratings = {grid.branches.name[b]: round(float(new[b]), digits) if np.isfinite(new[b]) else None for b in changed}
-    return Case(keys, grid, state, (*original.notes, *notes, *base.notes), ratings)
+    return Case(keys, grid, state, (*original.notes, *notes, *base.notes), ratings, base.insecure)
 
 
 def _solved(grid: Grid, keys: GridKeys) -> tuple[Grid, Physics, BaseCase]:

@@ -15,7 +15,7 @@ from cosim.grid.flow.state import State
 from cosim.grid.model import Floats, Ints
 from cosim.grid.planning.schedule import Plan
 from cosim.scenario import rts
-from cosim.scenario.case import Case, base_case
+from cosim.scenario.case import Case, base_case, named
 from cosim.scenario.keys.horizon import LoadKeys
 from cosim.scenario.keys.top import Settings
 from cosim.scenario.load_table.reader import Loads, read_loads
@@ -148,13 +148,21 @@ def check_profile(profile: Profile | None, settings: Settings, document: Documen
     return notes
 
 
-def plan_dispatch(case: Case, profile: Profile | None) -> Plan:
+def plan_dispatch(case: Case, profile: Profile | None, notes: list[str]) -> Plan:
     """The base case's dispatch; with `opf` or `secure`, the cheapest one at several levels over the profile's range."""
     base_mw = case.load_mw
-    levels = {base_mw: case.base.output_mw}
+    levels, insecure_mw = {base_mw: case.base.output_mw}, dict[int, float]()
     if profile is not None and case.keys.dispatch != "as_given":
         physics = case.physics()
-        for load_mw in np.linspace(profile.total_mw.min(), profile.total_mw.max(), PLANNED_LEVELS).tolist():
+        for load_mw in np.unique(np.linspace(profile.total_mw.min(), profile.total_mw.max(), PLANNED_LEVELS)).tolist():
             with suppress(InputError):  # a load that the grid cannot carry is an outcome of the runs
-                levels[load_mw] = base_case(physics, case.keys, load_mw / base_mw).state.output_mw
+                base = base_case(physics, case.keys, load_mw / base_mw)
+                levels[load_mw] = base.state.output_mw
+                insecure_mw |= {outage: load_mw for outage in base.insecure if outage not in case.insecure}
+    if insecure_mw:
+        first, load_mw = next(iter(insecure_mw.items()))
+        notes.append(
+            f"at some loads of the profile, the dispatch cannot secure {named(case.grid, [*insecure_mw])} "
+            f"({case.grid.branches.name[first]} at {load_mw:,.6g} MW). Try higher ratings or a lower load.peak."
+        )
     return Plan(np.array(sorted(levels)), np.array([levels[load_mw] for load_mw in sorted(levels)]))

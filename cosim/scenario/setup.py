@@ -77,7 +77,7 @@ class SetupBuilder:
         ramps = read_ramps(settings.ramps, case.grid, names, inputs, document, notes)
         if (case, settings.load) not in self._loads:
             profile = read_profile(settings.load, case, inputs, document)
-            self._loads[case, settings.load] = profile, plan_dispatch(case, profile)
+            self._loads[case, settings.load] = profile, plan_dispatch(case, profile, notes)
         profile, plan = self._loads[case, settings.load]
         profile = for_run(profile, settings)
         notes += check_profile(profile, settings, document)

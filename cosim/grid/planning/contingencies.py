@@ -56,7 +56,7 @@ class Contingencies:
         self.rank: Ints = np.argsort(np.lexsort((ratings.min(axis=0), np.abs(branches.y_ft), *ends)))  # breaks ties
 
     def analysed(self, effort: int | None = None) -> list[Contingency]:
-        """Every outage, the worst first. As far as the effort goes, the worst are solved, and then the closest calls."""
+        """Every outage, the worst first. While the effort lasts, the worst are solved, and then the closest calls."""
         found = {each.outage: each for each in self._ranked(self.screened())}
         if effort is None:
             effort = max(EFFORT_BUSES // len(self.state.live), 10) if len(self._watched) else 0
