@@ -104,11 +104,14 @@ def _print_summary(results: Results) -> None:
         if metric not in shown:
             continue
         table.add_row(Text(shown[metric].heading, style="bold"))
+        fewest = shown[metric].decimals
         for row in own.itertuples():
-            mean, low, high = figures(row.mean, row.low, row.high)
+            mean, low, high = figures(row.mean, row.low, row.high, fewest=fewest)
             cells = [mean, f"{low} to {high}" * pd.notna(row.mean)]
             if row.variant != baseline:
-                mean, low, high = figures(row.difference, row.difference_low, row.difference_high, signed=True)
+                mean, low, high = figures(
+                    row.difference, row.difference_low, row.difference_high, signed=True, fewest=fewest
+                )
                 cells += [mean, f"{low} to {high}" * pd.notna(row.difference)]
             table.add_row(f"  {row.variant}" + (f" ({row.failed} failed)" if row.failed else ""), *cells)
     console = Console(markup=False, emoji=False, highlight=False)

@@ -60,10 +60,10 @@ class Charts:
 Block = Text | Table | Facts | Charts
 
 
-def estimate_cell(mean: float, low: float, high: float, signed: bool = False) -> Cell:
+def estimate_cell(mean: float, low: float, high: float, signed: bool = False, decimals: int = 0) -> Cell:
     """An estimate over its interval. A difference stands out where its interval is clear of zero."""
     if math.isinf(high):
         shown, least = figures(mean, low)
         return Cell(shown, f"{least} or more")
-    shown, least, most = (text.replace("-", "−") for text in figures(mean, low, high, signed=signed))
+    shown, least, most = (text.replace("-", "−") for text in figures(mean, low, high, signed=signed, fewest=decimals))
     return Cell(shown, "" if shown == "–" else f"{least} to {most}", strong=signed and (low > 0 or high < 0))

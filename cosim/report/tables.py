@@ -65,7 +65,7 @@ def differences(
 def _metric_rows(summary: pd.DataFrame, metrics: Mapping[str, Metric], columns: list[str], signed: bool) -> Rows:
     return {
         about.heading: {
-            variant: estimate_cell(mean, low, high, signed)
+            variant: estimate_cell(mean, low, high, signed, about.decimals)
             for variant, mean, low, high in summary.loc[summary.metric == metric, ["variant", *columns]].to_numpy()
         }
         for metric, about in metrics.items()

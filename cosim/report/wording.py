@@ -16,12 +16,12 @@ MEANING_OF_SPREADS = (
 )
 
 
-def figures(*values: float, signed: bool = False) -> list[str]:
+def figures(*values: float, signed: bool = False, fewest: int = 0) -> list[str]:
     """An estimate and its bounds, with as many decimals as give the width of the interval two digits."""
     if any(math.isnan(value) for value in values):
         return ["–"] * len(values)
     width = max(values) - min(values) or max(map(abs, values))
-    decimals = min(max(1 - math.floor(math.log10(width)), 0), 9) if width else 0
+    decimals = min(max(1 - math.floor(math.log10(width)), fewest), 9) if width else fewest
     decimals += signed and any(value and not round(value, decimals) for value in values[1:])  # the bound's side of zero
     return [f"{value:{'+' if signed and value else 'z'},.{decimals}f}" for value in values]
 

@@ -7,6 +7,22 @@ from dataclasses import dataclass, field
 from cosim.kernel.log import Event
 from cosim.statistics.served_load import NOTHING_MW
 
+# Trips by which the grid answers a collapse, within the instant of the change that brought it about.
+DEFENCES = ("separation", "under_voltage")
+
+
+def disturbance(events: Sequence[Event], cause: int | None) -> int | None:
+    """The event behind a cause, past what the grid and its relays did in answer within seconds."""
+    while cause is not None and events[cause].cause is not None and _is_an_answer(events[cause]):
+        cause = events[cause].cause
+    return cause
+
+
+def _is_an_answer(event: Event) -> bool:
+    if event.kind == "frequency":
+        return event.detail != "restored"
+    return event.kind == "voltage_relay" or (event.kind == "trip" and event.detail in DEFENCES)
+
 
 @dataclass(eq=False)
 class Cascade:

@@ -37,6 +37,11 @@ class Metric(NamedTuple):
         return self.untroubled - values if self.untroubled else values
 
     @property
+    def decimals(self) -> int:
+        """The fewest that it is shown with."""
+        return {"pu": 3, "Hz": 2}.get(self.unit, 0)
+
+    @property
     def heading(self) -> str:
         return self.label[:1].upper() + self.label[1:] + (f", {self.unit}" if self.unit else "")
 

@@ -3,9 +3,11 @@
 import re
 from collections import defaultdict
 from collections.abc import Sequence
+from itertools import groupby, pairwise
 
 from cosim.files.values import format_time_of_day
 from cosim.kernel.log import Event
+from cosim.statistics.lineage import DEFENCES, disturbance
 
 MOST_LINES = 14
 _WORDS = {
@@ -36,6 +38,10 @@ _WORDS = {
     "parameter": "In this run, {element} is {drawn}",
     "no_remedy": "{Agent} finds no remedy for {element}",
     "trip": "{element} trips ({detail})",
+    "trip: separation": "{element} trips, as the grid separates where it cannot carry the flow",
+    "trip: under_voltage": "{element} trips, to cut off buses whose voltage cannot be lifted",
+    "trip: distance": "{element} trips on its distance relay, at {value:.0f} %",
+    "trip: tree": "{element} sags into a tree and trips, at {value:.0f} %",
     "unit_trip": "Unit {element} trips ({detail})",
     "run_back": "Unit {element} cannot export its power, and is run back by {mw} MW",
     "voltage": "Bus {element} is at {value:.3f} pu, the {detail} voltage so far",
@@ -45,11 +51,12 @@ _WORDS = {
     "frequency: highest": "The frequency at bus {element} has risen to {value:.3f} Hz",
     "frequency: secondary_control": "Secondary control calls on more reserve, at {value:.3f} Hz",
     "frequency: restored": "The frequency at bus {element} is back at {value:g} Hz",
-    "imbalance": "The island of bus {element} is let survive a {detail} of {value:.0f} %",
-    "gave_up": "Cosim gives up following a {detail} in an island of {mw} MW",
+    "imbalance": "The island of bus {element} survives a {detail} of {value:.0f} %, which no real one could",
+    "gave_up": "Cosim gives up its search for the cause of a collapse, in an island of {mw} MW",
     "gave_up: frequency": "The frequency of an island of {mw} MW does not settle, and Cosim gives up following it",
     "open": "{element} is opened, to bring its island to life a part at a time",
     "reclose_blocked": "{element} cannot close, with {value:.0f}° across it",
+    "start_failed: out_of_limits": "Unit {element} cannot bring its bus to life within its limits",
     "unit_start": "Unit {element} starts",
     "start_failed": "Unit {element} fails to bring its island to life ({detail})",
     "bus_dead": "Bus {element} goes dead",
@@ -101,18 +108,32 @@ def clock(time_s: float, start_s: float) -> str:
     return f"day {day + 1}, " * (day > 0) + text + ":00" * (text.count(":") == 1)
 
 
+def _largest_loss(events: Sequence[Event]) -> list[Event]:
+    """At one stroke: all that is shed in answer to one disturbance, in however many stages."""
+    strokes = defaultdict[int | None, list[Event]](list)
+    for event in (event for event in events if event.kind == "load_shed"):
+        strokes[disturbance(events, event.cause)].append(event)
+    return max(strokes.values(), key=lambda shed: sum(event.value or 0.0 for event in shed), default=[])
+
+
+def _is_worth_telling(event: Event) -> bool:
+    """Of what follows from an event of the chain, though nothing names it as a cause."""
+    if event.kind == "trip":
+        return event.detail in DEFENCES
+    return event.kind in ("unit_trip", "run_back", "imbalance", "gave_up") and event.detail != "blackout"
+
+
 def main_chain(events: Sequence[Event]) -> list[Event]:
     """What led to the largest loss of load at one stroke, or else to the last trip or command; in order of time."""
-    shed_mw = defaultdict[int | None, float](float)
-    for event in (event for event in events if event.kind == "load_shed"):
-        shed_mw[event.cause] += event.value or 0.0
-    last = max(shed_mw, key=shed_mw.__getitem__, default=None)
-    for kind in ("trip", "command", "alarm", "outage", "fault") if last is None else ():
-        last = last if last is not None else next((event.id for event in reversed(events) if event.kind == kind), None)
+    ends = {event.cause for event in _largest_loss(events)} - {None}
+    for kind in ("trip", "command", "alarm", "voltage_relay", "outage", "fault"):
+        ends = ends or {next((event.id for event in reversed(events) if event.kind == kind), None)} - {None}
     chain = set[int]()
-    while last is not None:
-        chain.add(last)
-        last = events[last].cause
+    for last in ends:
+        while last is not None and last not in chain:
+            chain.add(last)
+            last = events[last].cause
+    chain |= {event.id for event in events if event.cause in chain and _is_worth_telling(event)}
     # An outage's twins, and the fault that hid an overload or its remedy, belong to the story too.
     instants = {(events[number].time_s, events[number].kind) for number in chain}
     tripped = {
@@ -132,13 +153,25 @@ def main_chain(events: Sequence[Event]) -> list[Event]:
     return [events[number] for number in sorted(chain)]
 
 
+def _together(alike: list[Event]) -> list[str]:
+    first = alike[0]
+    if len(alike) < 3 or not (first.element and _is_worth_telling(first)):
+        return [sentence(event) for event in alike]
+    others = ", ".join(event.element for event in alike[1:5]) + f" and {len(alike) - 5} more" * (len(alike) > 5)
+    return [f"{sentence(first)} Likewise {others}."]
+
+
 def tell(events: Sequence[Event], start_s: float) -> list[str]:
     if not (chain := main_chain(events)):
         return ["Nothing happens."]
-    lines = [f"{clock(event.time_s, start_s)} {sentence(event)}" for event in chain if event.kind != "alarm"]
+    # Of a frequency that goes on falling or rising, only where it ends is told.
+    passed = {a.id for a, b in pairwise(chain) if a.kind == b.kind == "frequency" and a.detail == b.detail}
+    told = (event for event in chain if event.kind != "alarm" and event.id not in passed)
+    alike = groupby(told, lambda event: (event.time_s, event.kind, event.detail))
+    lines = [f"{clock(time_s, start_s)} {line}" for (time_s, *_), own in alike for line in _together(list(own))]
     if len(lines) > MOST_LINES:
         lines[MOST_LINES // 2 : -MOST_LINES // 2 + 1] = [f"… {len(lines) - MOST_LINES + 1} more steps …"]
-    if shed := [event for event in events if event.kind == "load_shed" and event.cause == chain[-1].id]:
+    if shed := _largest_loss(events):
         buses, reasons = (
             {event.element for event in shed},
             dict.fromkeys(event.detail.replace("_", " ") for event in shed),
@@ -147,6 +180,6 @@ def tell(events: Sequence[Event], start_s: float) -> list[str]:
         lost_mw = sum(event.value or 0.0 for event in shed)
         return [
             *lines,
-            f"{clock(shed[0].time_s, start_s)} {_mw(lost_mw)} MW is lost at {where} ({', '.join(reasons)}).",
+            f"{clock(shed[-1].time_s, start_s)} {_mw(lost_mw)} MW is lost at {where} ({', '.join(reasons)}).",
         ]
     return [*lines, "No load is lost."]

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from cosim.kernel.log import Event
+from cosim.statistics.lineage import disturbance
 from cosim.stpa.model import UcaType
 
 # Each verdict, with its type in STPA if it is unsafe.
@@ -21,7 +22,7 @@ TYPES: dict[str, UcaType | None] = {
     "held_too_long": "wrong_duration",
 }
 _RESTORING = {"reclose": "reclose", "send_crew": "reclose", "pick_up": "pick_up"}
-_HARM = ("overload", "trip", "unit_trip", "bus_dead")
+_HARM = ("overload", "trip", "unit_trip", "bus_dead", "reclose_blocked")
 
 
 class Verdict(NamedTuple):
@@ -42,8 +43,10 @@ def judge(events: Sequence[Event], duration_s: float, attended: bool) -> Iterato
     harmed, alarmed = defaultdict[int | None, list[Event]](list), set[str]()
     for event in events:
         if event.kind in _HARM or (event.kind == "load_shed" and event.detail != "operator"):
-            cause = events[event.cause] if event.cause is not None else event
-            harmed[cause.cause if cause.kind == "reclose" else event.cause].append(event)
+            cause = disturbance(events, event.cause)
+            harmed[events[cause].cause if cause is not None and events[cause].kind == "reclose" else cause].append(
+                event
+            )
     attended &= not any(
         event.kind == "parameter" and event.detail == "none" and "cognition" in event.element for event in events
     )
@@ -57,7 +60,7 @@ def judge(events: Sequence[Event], duration_s: float, attended: bool) -> Iterato
             standing[branch] = _Overload(event)
         elif kind in ("overload_end", "trip", "branch_dead") or (kind, event.detail) == ("outage", "branch"):
             if overload := standing.pop(branch, None):
-                failed = (kind, event.detail) == ("trip", "overload")
+                failed = kind == "trip" and event.detail in ("overload", "tree")  # no operator can beat the others
                 yield _remedy(
                     events, overload, event.time_s, failed, attended and branch in alarmed, branch in alarmed, harmed
                 )
@@ -104,7 +107,8 @@ def _remedy(
         for kind in ("operator_error", "command", "no_remedy", "out_of_reach", "overload_unseen", "assessment")
     }
     errors = [error.detail.partition(":")[0] for error in own["operator_error"]]
-    origin = next(_causes(events, overload.begins), overload.begins).kind
+    behind = (cause for cause in _causes(events, overload.begins) if cause.kind not in ("frequency", "voltage_relay"))
+    origin = next(behind, overload.begins).kind
 
     def verdict(name: str, reason: str) -> Verdict:
         return Verdict(

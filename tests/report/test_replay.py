@@ -106,6 +106,52 @@ def test_quiet_hours_leave_no_frames(tmp_path):
     assert all(hour < 1 or 250 <= hour < 252 or hour >= 479 for hour in hours)
 
 
+def split(tmp_path, **keys):
+    """Bus 2 is cut off with a tenth of the generation that it needs."""
+    case = write_case(tmp_path, [(1, 50), (2, 100)], [(1, 140, 2000), (2, 10, 10)], [(1, 2, 500)])
+    scenario = two_lines(grid={"case": case}, events=[{"at": "1min", "outage": "1-2"}], **keys)
+    return cosim.run(scenario, runs=1, out=tmp_path / "out", report=False)
+
+
+def test_the_frequency_of_each_island_is_traced_through_its_extremes(tmp_path):
+    results = split(tmp_path, frequency=True)
+    data, run = data_of(write_replay(results, 0)), results.runs.iloc[0]
+    living, dying = (line["points"] for line in data["frequency"]["lines"])
+    assert (living[0], living[-1], dying[0]) == ([0, 60], [3600, 60], [60, 60])
+    assert max(hz for _, hz in living) == pytest.approx(run.max_frequency_hz, abs=0.003)
+    death_s = results.events.query("kind == 'bus_dead'").time_s.item()
+    assert dying[-1] == [death_s, pytest.approx(run.min_frequency_hz, abs=0.003)]
+    assert 20 < len(living) < 200
+    assert list(states(data))[-1]["island"] == [0, 1]
+    assert "unit trip: under frequency" in [event.get("tag") for event in data["events"]]
+    if CHROMIUM:
+        probe = """goTo(frames.findIndex(frame => frame.time_s > 60)); pointAt({bus: 1});
+        const seen = ["true-state", "readout"].map(id => byId(id).textContent);"""
+        state, readout = browse(
+            write_replay(results, 0), probe + "console.log('seen ' + JSON.stringify(seen))", tmp_path
+        )
+        assert re.search(r"2 islands . [45]\d\.\d\d to 60\.\d\d Hz", state)
+        assert re.search(r"True: live at 1\.00 pu, [45]\d\.\d\d Hz.*Seen: live at 1\.00 pu, generating", readout)
+
+
+def test_a_strained_run_says_so(tmp_path):
+    with pytest.warns(RuntimeWarning):
+        page = write_replay(split(tmp_path), 0)
+    assert "An island survived an imbalance that no real one could in this run" in Page(page.read_text("utf-8")).text
+
+
+def test_the_seen_voltages_follow_the_true_ones(tmp_path):
+    scenario = {"grid": {"case": "case9"}, "events": [{"at": "1min", "outage": "9-4"}], "duration": "2min"}
+    results = cosim.run(scenario, runs=1, out=tmp_path, report=False)
+    frames, lowest = data_of(write_replay(results, 0))["frames"], round(1000 * (results.runs.min_voltage_pu[0] - 1))
+    assert lowest < -50
+    when = {
+        side: [f["time_s"] for f in frames if lowest in f["changes"].get(f"{side}.voltage", ())]
+        for side in ("true", "seen")
+    }
+    assert when["true"] == [60] < when["seen"]
+
+
 def test_a_failed_run_is_shown_up_to_its_failure(tmp_path, capsys):
     (tmp_path / "broken.py").write_text(BROKEN)
     scenario = two_lines(operator={"cognition": f"{tmp_path / 'broken.py'}:Broken"})
@@ -142,7 +188,7 @@ def test_any_variant_has_a_safe_file_of_its_own(results):
 
 
 # Uses the page as a reader would, and logs what it saw: that must be the only message on the console.
-PROBE = """<script>{
+PROBE = """
   const get = id => document.getElementById(id), seen = {};
   const pictures = () => ["true", "seen"].map(id => get(id).toDataURL());
   const redrawn = action => {
@@ -164,21 +210,24 @@ PROBE = """<script>{
   seen.overflow = document.documentElement.scrollWidth > innerWidth;
   seen.requests = performance.getEntriesByType("resource").length;
   console.log("seen " + JSON.stringify(seen));
-}</script>"""
+"""
 
 
-@pytest.mark.skipif(CHROMIUM is None, reason="Chromium is not on PATH")
-def test_the_page_follows_its_controls_and_markup_stays_text(results, tmp_path):
+def browse(path, script, tmp_path):
     page = tmp_path / "probed.html"
-    html = write_replay(results, 0, MARKUP).read_text(encoding="utf-8")
-    page.write_text(html.removesuffix("</html>") + PROBE, encoding="utf-8")
+    page.write_text(f"{path.read_text('utf-8').removesuffix('</html>')}<script>{{{script}}}</script>", "utf-8")
     options = [f"--user-data-dir={tmp_path / 'profile'}", "--window-size=500,900", "--enable-logging=stderr"]
     command = [CHROMIUM, *FLAGS, *options, "--dump-dom", page.as_uri()]
     done = subprocess.run(command, capture_output=True, encoding="utf-8", check=True, timeout=120)
     # A request to the network would be here too, as a breach of the page's content security policy.
     messages = re.findall(r':CONSOLE[^\]]*\] "(.*)', done.stderr)
     assert [message[:5] for message in messages] == ["seen "], messages
-    seen = json.loads(messages[0].removeprefix("seen ").rpartition('", source:')[0])
+    return json.loads(messages[0].removeprefix("seen ").rpartition('", source:')[0])
+
+
+@pytest.mark.skipif(CHROMIUM is None, reason="Chromium is not on PATH")
+def test_the_page_follows_its_controls_and_markup_stays_text(results, tmp_path):
+    seen = browse(write_replay(results, 0, MARKUP), PROBE, tmp_path)
     assert seen["slid"] == seen["zoomed"] == [True, True]
     assert (seen["alarm"][0], seen["alarm"][2:]) == ("1-2#2", ["20 min", "taken up"])
     assert seen["operator"] == f"{MARKUP}: CFP 0 for 1-2#2, at 10:01:00"

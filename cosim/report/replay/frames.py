@@ -10,8 +10,10 @@ from cosim.engine.simulation import Model
 from cosim.grid.flow.state import State
 from cosim.grid.model import Floats
 from cosim.grid.planning.picture import Picture
+from cosim.report.replay.trace import Trace, islands_by_bus
 
 OPEN = -1  # in place of a loading
+BAND_PU = 0.05  # voltages that are further from 1 are marked
 AFTERMATH_S = 60  # for this long after an event every change is kept, so that the picture is seen to catch up
 
 
@@ -37,8 +39,10 @@ class Recorder:
         self._sim: Model
         self._latest: Moment  # kept or not
         self._scan_is_due = False
+        self.trace: Trace | None = None  # where the frequency is followed
 
     def watch(self, simulation: Model) -> None:
+        self.trace = Trace(simulation, simulation.frequency) if simulation.frequency else None
         self._begin(simulation)
         simulation.plant.watchers.append(self._take)
         simulation.scada.mtu.watchers.append(self._take_scan)
@@ -99,6 +103,8 @@ class Recorder:
     def _read(self, moment: Moment) -> dict[str, Floats]:
         layout = self._sim.world.layout
         channels = {"stale": np.isin(layout.substations.of_bus, list(moment.silent)).astype(float)}
+        if self.trace:
+            channels["island"] = islands_by_bus(moment.state).astype(float)
         for side, picture in (("true", Picture.of(moment.state)), ("seen", moment.picture)):
             percent = np.nan_to_num(picture.loading_percent, posinf=0)
             # Whole numbers keep the differences few; near the rating, a tenth decides what is an overload.
@@ -106,7 +112,10 @@ class Recorder:
             over = list(picture.overloads)
             rounded[over] = np.maximum(rounded[over], 100.1)
             output_mw = np.bincount(layout.grid.units.bus, picture.output_mw * picture.running, len(layout.grid.buses))
+            # In thousandths above 1 pu, so that a DC flow has none. Within the band, hundredths will do.
+            off = np.where(picture.vm_pu == 0, 0, 1000 * (picture.vm_pu - 1)).round()
             channels |= {
+                f"{side}.voltage": np.where(np.abs(off) > 1000 * BAND_PU, off, off.round(-1)),
                 f"{side}.loading": np.where(picture.closed, rounded, OPEN),
                 f"{side}.dead": (picture.vm_pu == 0).astype(float),
                 f"{side}.lost": np.round((picture.demand_mva - picture.load_mva).real, 3),

@@ -13,12 +13,29 @@ from cosim.engine.simulation import Model
 from cosim.kernel.log import Event
 from cosim.report.diagram import Diagram, diagram_of
 from cosim.report.log_page import log_page
-from cosim.report.replay.frames import Recorder
+from cosim.report.replay.frames import BAND_PU, Recorder
+from cosim.report.wording import sentence
 from cosim.statistics import story
+from cosim.statistics.strains import STRAINS, strains_in
 from cosim.store.folder import write_atomically
 from cosim.store.results import Results
 
-_SCRIPTS = ("film.js", "drawing.js", "viewport.js", "panels.js", "player.js")
+_SCRIPTS = ("film.js", "drawing.js", "frequency.js", "viewport.js", "panels.js", "player.js")
+# What the drawing says at an event's place, in the frame in which it happens.
+_TAGS = {
+    "trip": "trip: {detail}",
+    "unit_trip": "unit trip: {detail}",
+    "unit_trip: blackout": "",
+    "unit_start: black_start": "black start",
+    "start_failed": "start failed",
+    "run_back": "run back {value:,.0f} MW",
+    "voltage": "{detail}: {value:.3f} pu",
+    "voltage_relay": "relay at {value:.3f} pu",
+    "frequency": "{value:.2f} Hz",
+    "imbalance": "{detail} of {value:.0f} %",
+    "reclose": "closed",
+    "reclose_blocked": "blocked at {value:.0f}°",
+}
 
 
 def write_pages(
@@ -43,7 +60,7 @@ def write_pages(
             else:
                 if (case := simulation.settings.grid.case) not in diagrams:
                     diagrams[case] = diagram_of(simulation.world.layout.grid)
-                data = _data(simulation, recorder.finish(simulation), diagrams[case])
+                data = _data(simulation, recorder, diagrams[case])
                 page = _render(name, variant, run, rerun.runs.loc[run], data)
             path.parent.mkdir(exist_ok=True)
             write_atomically(path, page.encode(errors="replace"))
@@ -73,8 +90,9 @@ def _outcome(stored: Any) -> str:
     return f"{loss if stored.max_load_lost_mw else 'No load is lost'}, with {alarms}, {errors} and {trips}."
 
 
-def _data(simulation: Model, frames: list[dict[str, Any]], diagram: Diagram) -> dict[str, Any]:
+def _data(simulation: Model, recorder: Recorder, diagram: Diagram) -> dict[str, Any]:
     events, grid, substations = simulation.log.events, simulation.world.layout.grid, simulation.world.layout.substations
+    frames, strains = recorder.finish(simulation), [STRAINS[n] for n, count in strains_in(events).items() if count]
     rated = np.isfinite(grid.branches.rating_from_mva) | np.isfinite(grid.branches.rating_to_mva)
     return {
         "buses": {
@@ -90,6 +108,9 @@ def _data(simulation: Model, frames: list[dict[str, Any]], diagram: Diagram) -> 
         },
         "units": {"name": grid.units.name, "bus": grid.units.bus.tolist()},
         "is_laid_out": diagram.is_laid_out,
+        "band_pu": BAND_PU if simulation.settings.grid.flow == "ac" else None,
+        "frequency": recorder.trace and recorder.trace.finish(),
+        "caveats": [sentence(f"{own.what.format(runs='this run')}. {own.advice}") for own in strains],
         "frames": [frame | {"clock": story.clock(int(frame["time_s"]), simulation.start_s)} for frame in frames],
         "events": [_event(event) for event in events],
         "chain": [event.id for event in story.main_chain(events)],
@@ -111,6 +132,8 @@ def _event(event: Event) -> dict[str, Any]:
     if event.kind == "assessment":
         levels = dict(pair.partition("=")[::2] for pair in event.detail.split())
         row |= {"agent": event.agent, "cfp": event.value, "levels": levels}
-    elif event.kind in ("load_shed", "load_restored"):
+    elif event.kind in ("load_shed", "load_restored", "run_back"):
         row["mw"] = round(event.value or 0.0, 3)
+    if tag := _TAGS.get(f"{event.kind}: {event.detail}", _TAGS.get(event.kind)):
+        row["tag"] = tag.format(value=event.value, detail=event.detail.replace("_", " "))
     return row | {"text": story.sentence(event)}

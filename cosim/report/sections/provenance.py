@@ -16,7 +16,8 @@ _ASSUMPTIONS = {
     "Operators": "The built-in probabilities of error rest on judgement. Those of CREAM, the Cognitive Reliability and "
     "Error Analysis Method, lie above the rates seen in control-room simulators. Trust comparisons between variants "
     "more than absolute figures.",
-    "Grid": "It is in quasi-steady state: there is no frequency or angle stability, and load is shed by fixed rules.",
+    "Grid": "It is in quasi-steady state, without angle stability, and load is shed by fixed rules. The frequency is "
+    "followed only where the scenario has the key frequency, and then as one mass for each island.",
     "Defaults": "Unless the scenario gives them, response times, scan periods, reserves, shedding steps and the times "
     "of restoration are Cosim's assumptions, not measurements. The values that were used stand below.",
 }

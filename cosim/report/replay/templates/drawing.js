@@ -2,7 +2,7 @@
 
 const rootStyle = getComputedStyle(document.documentElement);
 const colour = Object.fromEntries(
-  ["ink", "soft", "rule", "accent", "paper", "light", "heavy", "over", "unfed", "lost", "stale", "differs", "chosen"]
+  ["ink", "soft", "rule", "accent", "paper", "light", "heavy", "over", "unfed", "lost", "stale", "differs", "chosen", "voltage"]
     .map(name => [name, rootStyle.getPropertyValue(`--${name}`).trim()]),
 );
 const MARGIN = 26;
@@ -85,10 +85,20 @@ function drawGrids() {
     drawHighlights(pen, shape, side);
     drawBranches(pen, shape, film[side]);
     drawBuses(pen, shape, side);
-    drawLabels(pen, shape, film[side], canvas);
+    drawLabels(pen, shape, side, canvas);
     // Until the reader zooms in, a finger on the diagram scrolls the page.
     canvas.style.touchAction = view.zoom > 1 ? "none" : "pan-y";
   }
+}
+
+// What is logged in this frame and has a place, one for each.
+function tagsNow() {
+  const {firstEvent, events: end} = frames[film.at], tags = new Map();
+  for (const {tag, element} of events.slice(firstEvent, end).filter(event => event.tag)) {
+    const place = placeOf(element), key = JSON.stringify(place);
+    if (place && !tags.get(key)?.tag.includes("trip")) tags.set(key, {...place, tag});
+  }
+  return [...tags.values()];
 }
 
 function drawHighlights(pen, {points, paths, size}, side) {
@@ -97,6 +107,10 @@ function drawHighlights(pen, {points, paths, size}, side) {
   if (side === "seen") {
     for (const branch of where(paths, branchDiffers)) mark({branch}, colour.differs, 12 * size);
     for (const bus of where(points, busDiffers)) mark({bus}, colour.differs, 12 * size);
+  } else for (const {bus, branch} of tagsNow()) {
+    spot(pen, branch === undefined ? points[bus] : paths[branch].along(0.5), 5 + 7 * size, "transparent");
+    Object.assign(pen, {strokeStyle: colour.accent, lineWidth: 1.5});
+    pen.stroke();
   }
   const {lost} = film[side], most = lost.reduce((a, b) => Math.max(a, b), 0);
   for (const bus of where(points, bus => lost[bus] > 0)) {
@@ -104,6 +118,8 @@ function drawHighlights(pen, {points, paths, size}, side) {
   }
   if (film.pointed) mark(film.pointed, colour.chosen, 16);
 }
+
+const isSound = branch => idle.branch[branch] || film.parted[branch]; // open, though nothing befell it
 
 function drawBranches(pen, {paths, shown, size}, grid) {
   const order = [...shown.branches].sort((a, b) => grid.loading[a] - grid.loading[b]);
@@ -116,8 +132,8 @@ function drawBranches(pen, {paths, shown, size}, grid) {
   }
   for (const branch of order.filter(branch => grid.loading[branch] === OPEN)) {
     const {line, along} = paths[branch], [x, y] = along(0.5), arm = 2.5 + 2 * size;
-    stroke(pen, line, idle.branch[branch] ? colour.unfed : colour.ink, 1.4, [5, 4]);
-    if (idle.branch[branch]) continue;
+    stroke(pen, line, isSound(branch) ? colour.unfed : colour.ink, 1.4, [5, 4]);
+    if (isSound(branch)) continue;
     for (const slope of [arm, -arm]) stroke(pen, [[x - arm, y - slope], [x + arm, y + slope]], colour.ink, 2.2);
   }
 }
@@ -125,6 +141,12 @@ function drawBranches(pen, {paths, shown, size}, grid) {
 function drawBuses(pen, {points, shown, size}, side) {
   for (const bus of shown.buses) {
     const isDead = film[side].dead[bus], [x, y] = points[bus], reach = 4 + 9 * size;
+    const up = voltageSide(film[side], bus) * (3 + 10 * size);
+    if (up) {
+      stroke(pen, [[x, y - up], [x + 0.87 * up, y + up / 2], [x - 0.87 * up, y + up / 2]], colour.voltage, 0.1);
+      pen.fillStyle = colour.voltage;
+      pen.fill();
+    }
     spot(pen, [x, y], 4.5 * size, isDead ? colour.ink : "#fff", hasUnits.has(bus));
     Object.assign(pen, {strokeStyle: size < 0.5 && !isDead ? colour.soft : colour.ink, lineWidth: 1.5 * size});
     pen.stroke();
@@ -136,7 +158,8 @@ function drawBuses(pen, {points, shown, size}, side) {
 }
 
 // The most telling labels go first, and one that finds no free spot is left out.
-function drawLabels(pen, {points, paths, shown, room}, grid, canvas) {
+function drawLabels(pen, {points, paths, shown, room}, side, canvas) {
+  const grid = film[side];
   const isVisible = ([x, y]) => x > 0 && y > 0 && x < canvas.clientWidth && y < canvas.clientHeight;
   const isRoomy = room > 40 || points.length <= 40;
   const crosses = shown.branches.filter(branch => grid.loading[branch] === OPEN).map(branch => paths[branch].along(0.5));
@@ -146,7 +169,7 @@ function drawLabels(pen, {points, paths, shown, room}, grid, canvas) {
     pen.font = `${weight} 11px system-ui, sans-serif`;
     const width = pen.measureText(text).width + 3;
     const free = spots
-      .map(([x, y, side = 0]) => [x + side * width / 2, y])
+      .map(([x, y, toward = 0]) => [x + toward * width / 2, y])
       .find(([x, y]) => isVisible([x - width / 2, y - 5]) && isVisible([x + width / 2, y + 5])
         && taken.every(([u, v, w, h]) => Math.abs(x - u) > (width + w) / 2 || Math.abs(y - v) > (11 + h) / 2));
     if (!free) return;
@@ -166,11 +189,22 @@ function drawLabels(pen, {points, paths, shown, room}, grid, canvas) {
       const percent = `${number(loading, loading < 101 ? 1 : 0)} %`, onLine = [0.5, 0.35, 0.65].map(beside);
       const isWritten = isRoomy && !branches.lane[branch] && write(percent, onLine, "#a84a00", 700);
       if (!isWritten) write(`${name}: ${percent}`, spots, "#a84a00", 700);
-    } else if (loading === OPEN && !idle.branch[branch]) write(name, spots, colour.ink, "italic 400");
+    } else if (loading === OPEN && !isSound(branch)) write(name, spots, colour.ink, "italic 400");
   }
   if (isRoomy) for (const bus of shown.buses) write(buses.name[bus], around(points[bus]), colour.ink, 600);
+  const wide = ([x, y]) => [[x + 15, y, 1], [x - 15, y, -1], ...[21, -21, 33, -33].flatMap(down => [0, 1, -1].map(to => [x, y + down, to]))];
+  const tags = side === "true" ? tagsNow() : [], islands = side === "true" ? islandsHz() : new Map();
+  for (const {bus, branch, tag} of tags) write(tag, wide(branch === undefined ? points[bus] : paths[branch].along(0.5)), colour.accent, 700);
+  for (const [island, hz] of islands.size > 1 ? islands : []) {
+    const isTold = tags.some(({bus, tag}) => tag.endsWith("Hz") && film.island[bus] === island);
+    if (!isTold) write(hertz(hz), wide(points[island]), colour.heavy, 600);
+  }
   for (const bus of worstFirst(shown.buses, grid.lost).filter(bus => grid.lost[bus] >= 0.05)) {
     write(`−${number(grid.lost[bus], grid.lost[bus] < 10 ? 1 : 0)} MW`, around(points[bus]), "#7a5200", 600);
+  }
+  for (const bus of worstFirst(shown.buses.filter(bus => voltageSide(grid, bus)), grid.voltage.map(Math.abs))) {
+    if (tags.some(own => own.bus === bus && own.tag.endsWith("pu"))) continue;
+    write(perUnit(grid.voltage[bus]), [...around(points[bus]).slice(4), ...wide(points[bus])], "#006b4e", 600);
   }
   if (!isRoomy) return;
   for (const branch of worstFirst(shown.branches, grid.loading)) {

@@ -18,9 +18,12 @@ const where = (names, test) => [...names.keys()].filter(test);
 
 const perBus = () => new Float64Array(buses.name.length);
 const emptyGrid = () => ({
-  loading: new Float64Array(branches.name.length), dead: perBus(), lost: perBus(), output: perBus(),
+  loading: new Float64Array(branches.name.length), dead: perBus(), lost: perBus(), output: perBus(), voltage: perBus(),
 });
-const film = {at: -1, true: emptyGrid(), seen: emptyGrid(), stale: perBus(), chosen: null, pointed: null};
+const film = {
+  at: -1, true: emptyGrid(), seen: emptyGrid(), stale: perBus(), island: perBus(), chosen: null, pointed: null,
+  parted: new Float64Array(branches.name.length), // when last opened, it was to bring an island to life in parts
+};
 
 // Swapping a frame's values with those on show leaves in it what undoes it, so one store serves both directions.
 function swap(frame) {
@@ -37,6 +40,9 @@ function wind(to) {
 
 frames.forEach((frame, index) => {
   const before = frames[index - 1] ?? {events: 0, alarms: []};
+  const switched = events.slice(before.events, frame.events)
+    .filter(({kind, element}) => ["open", "trip", "outage"].includes(kind) && branchIndex.has(element));
+  frame.changes.parted = [...new Map(switched.map(({kind, element}) => [branchIndex.get(element), +(kind === "open")]))].flat();
   wind(index);
   frame.lostMw = total(film.true.lost);
   frame.alarms ??= before.alarms;
@@ -47,6 +53,14 @@ frames.forEach((frame, index) => {
 // A bus that is dead from the start is out of service, and no news.
 wind(0);
 const idle = {bus: film.true.dead.map(Boolean), branch: film.true.loading.map(loading => loading === OPEN)};
+const firstVoltage = film.true.voltage.slice();
+
+// -1 below the band and 1 above. A bus that begins outside it has to go a hundredth further.
+function voltageSide(grid, bus) {
+  const off = grid.voltage[bus], side = Math.sign(off), first = side * firstVoltage[bus], band = 1000 * data.band_pu;
+  return side * off > (first > band ? first + 10 : band) ? side : 0;
+}
+const perUnit = off => `${(1 + off / 1000).toFixed(Math.abs(off) > 1000 * data.band_pu ? 3 : 2)} pu`;
 
 const latestEvent = test => events.findLast(event => event.frame <= film.at && test(event));
 const isUnfed = (grid, branch) => branches.ends[branch].every(bus => grid.dead[bus]);
@@ -58,7 +72,8 @@ function branchDiffers(branch) {
 
 function busDiffers(bus) {
   const apart = channel => Math.abs(film.true[channel][bus] - film.seen[channel][bus]);
-  return apart("dead") > 0 || apart("lost") > 0.05 || apart("output") > 1 + 0.02 * Math.abs(film.true.output[bus]);
+  return apart("dead") > 0 || apart("lost") > 0.05 || apart("voltage") >= 20
+    || apart("output") > 1 + 0.02 * Math.abs(film.true.output[bus]);
 }
 
 // The place that a name stands for, as {bus} or {branch}; null if it has none.
@@ -75,6 +90,6 @@ function troubledBuses() {
   const isTroubled = b => loading[b] > 100 || film.seen.loading[b] > 100 || (loading[b] === OPEN && !idle.branch[b]);
   return [
     ...where(branches.name, isTroubled).flatMap(branch => branches.ends[branch]),
-    ...where(buses.name, bus => (dead[bus] && !idle.bus[bus]) || lost[bus] > 0 || film.stale[bus]),
+    ...where(buses.name, bus => (dead[bus] && !idle.bus[bus]) || lost[bus] > 0 || film.stale[bus] || voltageSide(film.true, bus)),
   ];
 }

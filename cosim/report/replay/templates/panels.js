@@ -1,8 +1,13 @@
 // All that is told in words. Names are the user's, so they enter the page only as text nodes.
 
-const GRAVE = new Set(["outage", "fault", "operator_error", "trip", "no_remedy", "command_lost", "start_failed", "overload_unseen"]);
+const GRAVE = new Set([
+  "outage", "fault", "operator_error", "trip", "no_remedy", "command_lost", "start_failed", "overload_unseen",
+  "voltage_relay", "reclose_blocked", "imbalance", "gave_up",
+]);
 const IN_BULK = {
   unit_trip: own => counted(own.length, "unit trips", "units trip"),
+  run_back: own => `${counted(own.length, "unit is", "units are")} run back by ${number(total(own.map(event => event.mw)))} MW`,
+  open: own => `${counted(own.length, "dead branch is", "dead branches are")} opened`,
   bus_dead: own => `${counted(own.length, "bus goes", "buses go")} dead`,
   branch_dead: own => `${counted(own.length, "branch goes", "branches go")} dead`,
   load_shed: own => `${number(total(own.map(event => event.mw)))} MW is shed`,
@@ -96,7 +101,7 @@ function markRows() {
 function showChain(of) {
   const chain = of ? [] : data.chain.map(id => events[id]);
   for (let event = of; event; event = events[event.cause]) chain.unshift(event);
-  byId("chain").replaceChildren(...chain.map(event => rowNode([event])), of ? "" : make("p", "", data.ending));
+  byId("chain").replaceChildren(...inRows(chain).map(rowNode), of ? "" : make("p", "", data.ending));
   byId("chain-of").textContent = of ? "What led to the chosen event." : "What led to this run's outcome.";
   byId("main-chain").hidden = !of;
 }
@@ -112,19 +117,23 @@ function showCaption() {
 }
 
 function showStates() {
-  const facts = ({loading, dead, lost}) => {
+  const facts = grid => {
+    const {loading, dead, lost} = grid, outside = where(dead, bus => voltageSide(grid, bus)).length;
     const over = where(loading, branch => loading[branch] > 100).length;
     const open = where(loading, branch => loading[branch] === OPEN && !idle.branch[branch]).length;
     const dark = where(dead, bus => dead[bus] && !idle.bus[bus]).length;
     return [
       over && `${number(over)} overloaded`, open && `${number(open)} open`,
-      dark && counted(dark, "dead bus", "dead buses"), `${number(total(lost))} MW lost`,
+      dark && counted(dark, "dead bus", "dead buses"), outside && `${counted(outside, "voltage")} out of band`,
+      `${number(total(lost))} MW lost`,
     ];
   };
   const stale = new Set(buses.substation.filter((_, bus) => film.stale[bus])).size;
   const wrong = where(branches.name, branchDiffers).length + where(buses.name, busDiffers).length;
   const flaws = [stale && `${number(stale)} stale`, wrong && `${number(wrong)} seen wrongly`];
-  byId("true-state").textContent = facts(film.true).filter(Boolean).join(" · ");
+  const hz = [...islandsHz().values()].sort((a, b) => a - b), ends = new Set([hz[0], hz.at(-1)].map(own => own?.toFixed(2)));
+  const islands = [hz.length > 1 && counted(hz.length, "island"), hz.length && `${[...ends].join(" to ")} Hz`];
+  byId("true-state").textContent = [...facts(film.true), ...islands].filter(Boolean).join(" · ");
   byId("seen-state").textContent = [...facts(film.seen), ...flaws].filter(Boolean).join(" · ");
 }
 
@@ -137,7 +146,9 @@ function showReadout() {
     return unrated.has(branch) ? "closed, with no rating" : `${number(grid.loading[branch])} %`;
   };
   const ofBus = grid => [
-    grid.dead[bus] ? "dead" : "live", hasUnits.has(bus) && `generating ${number(grid.output[bus])} MW`,
+    grid.dead[bus] ? "dead" : data.band_pu ? `live at ${perUnit(grid.voltage[bus])}` : "live",
+    grid === film.true && islandsHz().has(film.island[bus]) && hertz(islandsHz().get(film.island[bus])),
+    hasUnits.has(bus) && `generating ${number(grid.output[bus])} MW`,
     grid.lost[bus] > 0 && `${number(grid.lost[bus])} MW lost`,
   ].filter(Boolean).join(", ");
   const say = isBus ? ofBus : ofBranch, [site] = busesOf(film.pointed);

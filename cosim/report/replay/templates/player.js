@@ -6,12 +6,13 @@ let timer = null;
 
 function show(index) {
   wind(clamp(index, 0, frames.length - 1));
-  const {clock} = frames[film.at];
+  const {clock, time_s} = frames[film.at];
+  const hundredths = frequency ? Math.floor(time_s % 1 * 100) : 0; // relays act within a second of each other
   slider.value = film.at;
   slider.setAttribute("aria-valuetext", clock);
-  byId("clock").textContent = clock;
+  byId("clock").textContent = clock + (hundredths ? `.${String(hundredths).padStart(2, "0")}` : "");
   byId("step").textContent = `step ${number(film.at)} of ${number(frames.length - 1)}`;
-  for (const part of [showCaption, showStates, showReadout, showAlarms, showOperators, showEvents, drawGrids, drawCourse]) part();
+  for (const part of [showCaption, showStates, showReadout, showAlarms, showOperators, showEvents, drawGrids, drawCourse, drawTrace]) part();
 }
 
 function pause() {
@@ -50,10 +51,12 @@ byId("main-chain").onclick = () => {
   showChain(null);
   markRows();
 };
-byId("course").onclick = ({offsetX}) => {
-  const distance = index => Math.abs(courseX(frames[index].time_s) - offsetX);
+function goToNearest(axis, x) {
+  const distance = index => Math.abs(axis(frames[index].time_s) - x);
   goTo([...frames.keys()].reduce((best, index) => distance(index) <= distance(best) ? index : best));
-};
+}
+byId("course").onclick = ({offsetX}) => goToNearest(courseX, offsetX);
+if (swings.length) byId("trace").onclick = ({offsetX}) => goToNearest(traceAxis(), offsetX);
 
 const KEYS = {
   ArrowLeft: byId("back").onclick,
