@@ -105,3 +105,8 @@ def through_a_folder(scenario, folder, runs=3, **options):
         for run in range(runs):
             again.play(run)  # raises unless it is as stored
     return results
+
+
+def other_caveats(results):
+    """Than the one that a small case gets whenever its load is cut off with a unit too small for it."""
+    return [caveat for caveat in results.caveats() if "survived an imbalance" not in caveat]

@@ -120,7 +120,7 @@ def _is_worth_telling(event: Event) -> bool:
     """Of what follows from an event of the chain, though nothing names it as a cause."""
     if event.kind == "trip":
         return event.detail in DEFENCES
-    return event.kind in ("unit_trip", "run_back", "imbalance", "gave_up") and event.detail != "blackout"
+    return event.kind in ("unit_trip", "run_back", "gave_up") and event.detail != "blackout"
 
 
 def main_chain(events: Sequence[Event]) -> list[Event]:

@@ -1,7 +1,7 @@
 """What the runs show to be amiss is said, and a sound campaign gets no caveat."""
 
 import pytest
-from support import DATA, command, feeders, two_lines, write_scenario
+from support import DATA, command, feeders, other_caveats, two_lines, write_scenario
 
 import cosim
 from cosim.report.wording import telling_metrics
@@ -17,7 +17,7 @@ SHEDDING = {
 
 
 def caveats(scenario, runs=3):
-    return " | ".join(cosim.run(scenario, runs=runs).caveats())
+    return " | ".join(other_caveats(cosim.run(scenario, runs=runs)))
 
 
 def test_a_sound_campaign_has_none():
@@ -73,7 +73,7 @@ def test_a_study_without_an_alarm_says_so_unless_that_is_meant():
 
 def test_a_variant_whose_runs_all_equal_the_baselines_is_named():
     variants = {"usual": {}, "reserve": {"grid.primary_reserve": 0.5}, "night": {"start": "02:00"}, "nobody": ALONE}
-    reserve, night = cosim.run(two_lines(operator={}, variants=variants), runs=3).caveats()
+    reserve, night = other_caveats(cosim.run(two_lines(operator={}, variants=variants), runs=3))
     assert reserve.startswith("every run of reserve comes out as that of usual does. What it changes is never read")
     assert night.startswith("every run of night comes out as that of usual does. Its chances of error differ")
 
@@ -90,7 +90,7 @@ def test_a_swept_key_that_changes_no_run_is_named(design):
 def test_in_a_sweep_a_variant_is_set_against_the_baseline_at_every_point():
     variants = {"a": {}, "same": {"scada.latency": "1s"}, "less": {"grid.primary_reserve": 0}}
     sweep = {"keys": {"protection.overload_delay": ["5min", "9min"]}}
-    [said] = cosim.run(two_lines(**ALONE, variants=variants, sweep=sweep), runs=1).caveats()
+    [said] = other_caveats(cosim.run(two_lines(**ALONE, variants=variants, sweep=sweep), runs=1))
     assert said.startswith("every run of same comes out as that of a does")
 
 

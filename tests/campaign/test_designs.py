@@ -6,7 +6,7 @@ import sys
 import numpy as np
 import pandas as pd
 import pytest
-from support import command, two_lines, write_scenario
+from support import command, other_caveats, two_lines, write_scenario
 
 import cosim
 from cosim.statistics.intervals import Sample, mean_of
@@ -123,7 +123,10 @@ def test_a_campaign_stops_at_the_first_look_that_is_precise_enough_and_stays_sto
     scenario = two_lines(operator=operator, precision={"metric": "cascade_trips", "absolute": 0.06}, runs=5000)
     for _ in range(2):
         results = cosim.run(scenario, out=tmp_path, report=False)
-        assert (len(results.runs), results.caveats()) == (309, [])  # it takes about 260; the looks are at 197, 247, 309
+        assert (len(results.runs), other_caveats(results)) == (
+            309,
+            [],
+        )  # it takes about 260; the looks are at 197, 247, 309
     with pytest.warns(RuntimeWarning, match="not reached within 120 runs"):
         cosim.run(scenario, runs=120)
 

@@ -3,7 +3,7 @@
 import sys
 
 import pytest
-from support import two_lines, write_scenario
+from support import other_caveats, two_lines, write_scenario
 
 import cosim
 from cosim.campaign import campaign, repeating, rerun
@@ -94,7 +94,7 @@ def test_imported_at_the_top_as_the_caveat_advises_it_is_kept_and_watched(tmp_pa
     helper.with_name("farther.py").write_text("X = 0.25")
     top = f"sys.path.insert(0, {str(helper.parent)!r}); import far_chance"
     results = cosim.run(scenario := study(folder, "return far_chance.chance()", top), runs=2, out=folder / "out")
-    assert results.caveats() == []
+    assert other_caveats(results) == []
     helper.with_name("farther.py").write_text("X = 0.75")
     with pytest.raises(cosim.InputError, match="module farther has changed"):
         cosim.run(scenario, runs=4, out=folder / "out")

@@ -4,7 +4,7 @@ import subprocess
 import sys
 
 import pytest
-from support import command, feeders, two_lines, write_scenario
+from support import command, feeders, other_caveats, two_lines, write_scenario
 
 import cosim
 import cosim_agents
@@ -37,7 +37,7 @@ def test_a_plug_in_that_does_not_repeat_is_found_out(tmp_path, top, body):
 
 
 def test_one_that_draws_from_its_stream_is_not_suspected(tmp_path):
-    assert cosim.run(study(tmp_path, "return self.stream.random()"), runs=30).caveats() == []
+    assert other_caveats(cosim.run(study(tmp_path, "return self.stream.random()"), runs=30)) == []
 
 
 @pytest.mark.parametrize("loads_mw", [[130], [130, 50, 50]])

@@ -12,8 +12,7 @@ from support import two_lines, write_case
 
 import cosim
 from cosim.cli.replay import replay_command
-from cosim.report import replay
-from cosim.report.replay.choice import replay_path
+from cosim.report.replay.choice import replay_path, worst_runs
 from cosim.report.replay.frames import OPEN
 from cosim.report.replay.writing import write_replay, write_worst_replays
 from cosim.store.results import runs_of
@@ -170,13 +169,13 @@ def test_a_failed_run_is_shown_up_to_its_failure(tmp_path, capsys):
 
 def test_the_worst_runs_of_the_first_short_variants_are_written(results, monkeypatch):
     assert write_worst_replays(results, False) == [replay_path(results, name, 0) for name in list(VARIANTS)[:4]]
-    monkeypatch.setattr(replay, "MOST_VARIANTS", 1)
+    monkeypatch.setattr("cosim.report.replay.writing.MOST_VARIANTS", 1)
     assert [path.name for path in write_worst_replays(results, False)] == ["perfect-run-0.html"]
 
 
 def test_the_costliest_run_that_did_not_fail_is_the_worst(made_up):
     runs = [Run("a", loss(600.0, 10.0)), Run("a", error="broken"), Run("a", loss(600.0, 90.0))]
-    assert replay.worst_runs(made_up({"a": "1h"}, runs), "a") == {2: "of all"}
+    assert worst_runs(made_up({"a": "1h"}, runs), "a") == {2: "of all"}
 
 
 def test_any_variant_has_a_safe_file_of_its_own(results):
