@@ -1,5 +1,7 @@
 """The handling of one alarm: the draws, their consequences, and the remedy."""
 
+import math
+
 from cosim.kit import Change, Process, Remedy, error_models
 from cosim_agents.operator import mistakes
 from cosim_agents.operator.cognition import Plan, Risk
@@ -8,6 +10,7 @@ from cosim_agents.operator.room import Case, Work
 
 PROGRESS_PERCENT = 0.1  # a remedy that lowers the loading by less has made no progress
 RAMP_SHARES = (0.5, 0.95)  # of the time left: the first leaves room for a second remedy, if it is enough. An assumption
+UNHURRIED_S = 1200  # stands for the time left of an overload that cannot trip, since a ramp ties the operator up
 _IN_THE_COMMAND = {"wrong_branch", "inadequate_plan", "wrong_object"}
 
 
@@ -110,13 +113,16 @@ def plan(desk: Desk, case: Case, errors: set[str]) -> tuple[int, Remedy | None]:
         if (mistaken := mistakes.mistaken_branch(own.layout, picture, branch)) is None:
             return branch, None
         branch, picture = mistaken
-    trip_percent = own.mtu.trip_percent(branch)
+    trip_percent = own.mtu.trip_percent
     if (ramps := own.ramps_mw_per_s) is None:
         return branch, own.planner.plan(picture, branch, None, trip_percent)
+    left_s = own.mtu.time_left_s(case.alarm)
+    if picture.overloads.get(branch, math.inf) <= trip_percent[branch]:
+        left_s = min(left_s, UNHURRIED_S)
     for share in RAMP_SHARES:
-        reach_mw = ramps * min(max(share * own.mtu.time_left_s(case.alarm), 1), 3600)
+        reach_mw = ramps * min(max(share * left_s, 1), 3600)
         remedy = own.planner.plan(picture, branch, reach_mw, trip_percent)
-        if remedy and remedy.expected_percent < trip_percent:
+        if remedy and remedy.expected_percent < trip_percent[branch]:
             break
     return branch, remedy
 

@@ -14,6 +14,7 @@ class Mtu(Fleet[MtuWiring]):
     def __init__(self, model: Host) -> None:
         super().__init__(model)
         self.picture = self.wiring.first_picture
+        self.trip_percent = self.wiring.relays.trip_percent  # by branch
         self.silent = frozenset[int]()  # the substations whose data is stale
         self.alarms: dict[int, Alarm] = {}  # by branch
         self.layout = 0  # counts the changes of what is connected and within reach, and of what is bound to trip
@@ -62,9 +63,6 @@ class Mtu(Fleet[MtuWiring]):
         """Until protection would trip the branch, by this picture."""
         return max(self.wiring.relays.due_s.get(alarm.branch, math.inf) - self.wiring.core.clock.now_s, 0.0)
 
-    def trip_percent(self, branch: int) -> float:
-        return float(self.wiring.relays.trip_percent[branch])
-
     def urgency(self, branch: int) -> tuple[float, float, int]:
         """A sort key that puts the most urgent branch first."""
         return urgency(self.wiring.relays, self.picture.overloads, self.wiring.layout.branch_rank, branch)
@@ -88,7 +86,7 @@ class Mtu(Fleet[MtuWiring]):
     def _worsens(self, picture: Picture) -> bool:
         """Whether an overload that could stand for ever has passed its trip level, so that load may be shed for it."""
         before, now = self.picture.overloads, picture.overloads
-        return any(b in before and before[b] <= self.trip_percent(b) < now.get(b, 0) for b in self.alarms)
+        return any(b in before and before[b] <= self.trip_percent[b] < now.get(b, 0) for b in self.alarms)
 
     def _update_alarms(self) -> None:
         own, overloads = self.wiring, self.picture.overloads

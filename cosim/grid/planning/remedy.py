@@ -44,26 +44,32 @@ class Planner:
         self.programme = Programme("a remedy", network.fineness)
 
     def plan(
-        self, picture: Picture, branch: int, reach_mw: Floats | None = None, trip_percent: float = 100
+        self, picture: Picture, branch: int, reach_mw: Floats | None = None, trip_percent: Floats | None = None
     ) -> Remedy | None:
-        """The cheapest relief of one branch, or None where nothing helps. No unit moves further than `reach_mw`."""
-        reach = None if reach_mw is None else reach_mw.tobytes()
-        key = picture.serial, "remedy", branch, self.rules, trip_percent, reach
-        return CACHE.get(key, 1500 + len(reach or b""), lambda: self._plan(picture, branch, reach_mw, trip_percent))
+        """The cheapest relief of one branch, or None where nothing helps. No unit moves further than `reach_mw`.
 
-    def _plan(self, picture: Picture, branch: int, reach_mw: Floats | None, trip_percent: float) -> Remedy | None:
-        """Units are moved to get under the rating. Load is shed only to get under the trip level."""
-        if not picture.closed[branch] or (percent := picture.loading_percent[branch]) <= 100 * TARGET:
+        `trip_percent` is by branch, and 100 by default.
+        """
+        levels = None if trip_percent is None or trip_percent.max() == 100 else trip_percent / 100
+        reach, limits = (b"" if own is None else own.tobytes() for own in (reach_mw, levels))
+        key = picture.serial, "remedy", branch, self.rules, reach, limits
+        return CACHE.get(key, 1500 + len(reach) + len(limits), lambda: self._plan(picture, branch, reach_mw, levels))
+
+    def _plan(self, picture: Picture, branch: int, reach_mw: Floats | None, levels: Floats | None) -> Remedy | None:
+        """Units are moved to keep to the ratings. Load is shed only to keep to the trip levels."""
+        if not picture.closed[branch] or picture.loading_percent[branch] <= 100 * TARGET:
             return None
         relief = partial(_Relief, self, picture, branch, UNLIMITED_MW if reach_mw is None else reach_mw)
+        ratings = np.ones(len(picture.closed))
         try:
-            if trip_percent == 100:
-                return relief(1.0, may_shed=True).find()
-            gentle = relief(1.0, may_shed=False).find()
-            if round(percent, 6) <= trip_percent or (gentle and gentle.expected_percent <= LAST_RESORT * trip_percent):
+            if levels is None:
+                return relief(ratings, may_shed=True).find()
+            gentle, trip_percent = relief(ratings, may_shed=False).find(), round(100 * levels[branch], 9)
+            will_trip = picture.overloads.get(branch, 0) > trip_percent
+            if not will_trip or (gentle and gentle.expected_percent <= LAST_RESORT * trip_percent):
                 return gentle
-            firm = relief(trip_percent / 100, may_shed=True).find()
-            return firm if firm and (firm.shed_mw or not gentle) else gentle
+            firm = relief(levels, may_shed=True).find()
+            return firm if firm and (firm.shed_mw or firm.expected_percent < trip_percent or not gentle) else gentle
         except np.linalg.LinAlgError:  # stale data can add up to a picture that no grid could have
             return None
 
@@ -80,10 +86,10 @@ class _Relief:
     """
 
     def __init__(
-        self, planner: Planner, picture: Picture, branch: int, reach_mw: Floats | float, level: float, may_shed: bool
+        self, planner: Planner, picture: Picture, branch: int, reach_mw: Floats | float, levels: Floats, may_shed: bool
     ) -> None:
-        """The branch is planned as if its rating were `level` times as high."""
-        self.level, self.may_shed = level, may_shed
+        """It plans as if each branch's rating were multiplied by its level."""
+        self.level, self.may_shed = float(levels[branch]), may_shed
         self.network = network = planner.network
         self.picture, self.branch, self.programme = picture, branch, planner.programme
         self.rules, self.smallest_mw = planner.rules, SMALLEST_MOVE_MW * network.fineness
@@ -92,9 +98,8 @@ class _Relief:
         self._choose_columns(inside, np.minimum(reach_mw, UNLIMITED_MW))
         self.model = Sensitivity(network, picture, inside, self.tied)
         self.own_ends = np.array([branch, branch + len(picture.closed)])
-        self.rating_mva = self.model.rating_mva.copy()
-        self.rating_mva[self.own_ends] *= level
-        now = np.tile(picture.loading_percent / 100, 2)
+        self.rating_mva = self.model.rating_mva * np.tile(levels, 2)
+        now = np.tile(picture.loading_percent / 100 / levels, 2)
         self.allowed = np.maximum(now, OTHERS_AC if network.ac else OTHERS_DC)
         self.allowed[self.own_ends] = TARGET
         # Tangents only approach a circle. What they may let through must not make an overload.
