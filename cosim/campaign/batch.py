@@ -18,7 +18,17 @@ from cosim.scenario.idle_keys import idle_protection
 from cosim.scenario.load import Scenario
 from cosim.scenario.properties import NOW, read_property
 from cosim.scenario.setup import Setup
-from cosim.statistics.metrics import METRICS, OF_FREQUENCY, bases_of, described, expected_errors, measure, names_beside
+from cosim.statistics.metrics import (
+    METRICS,
+    OF_FREQUENCY,
+    PENDING,
+    bases_of,
+    described,
+    expected_errors,
+    measure,
+    names_beside,
+    trips_pending,
+)
 from cosim.statistics.properties import satisfied
 from cosim.statistics.strains import strains_in
 from cosim.store.tables import EVENTS, EXPECTED_ERRORS, EXPECTED_LATE, RESERVED, Batch, table, written_schema
@@ -119,7 +129,8 @@ class Runner:
                 chances = {EXPECTED_ERRORS: expected_errors(run.events), EXPECTED_LATE: model.witness.expected_late}
                 bases, strains = bases_of(model.world.setup), strains_in(run.events)
                 has_losses = bool(values["components_lost"] or values["max_load_lost_mw"] or any(strains.values()))
-                return {"status": "ok", "weight": run.weight, **chances, **bases, **strains, **values}, has_losses
+                counts = {**strains, PENDING: values["overloads_at_end"] and trips_pending(run.events)}
+                return {"status": "ok", "weight": run.weight, **chances, **bases, **counts, **values}, has_losses
             except InputError as fault:  # a property has divided by zero
                 error = Reason(fault)
         return {"status": "failed", "weight": run.weight, "error": str(error)}, True

@@ -33,6 +33,7 @@ class Protection:
         self._sagging: dict[int, int | None] = {}  # for each line on its way to a tree, the event that set it off
         self._why_standing: dict[int, int] = {}  # for each overload, the event that its trip would name as cause
         self._picked_up: dict[int, int | None] = {}  # likewise for each relay that is timing, overloaded or not
+        self._tolerable = set[int]()  # the overloads that are within their trip level
         self.latest_overload: dict[int, int] = {}  # by branch, the id of that event
 
     def review(self) -> None:
@@ -51,10 +52,18 @@ class Protection:
         in_order = sorted(
             {*overloads, *relays.due_s}, key=partial(urgency, relays, overloads, self._layout.branch_rank)
         )
+        tolerable = {branch for branch, percent in overloads.items() if percent <= relays.trip_percent[branch]}
         for branch in in_order:
             if branch in overloads and branch not in self._why_standing:
-                event = self._log.add("overload", branches.name[branch], cause, overloads[branch])
+                detail = "tolerable" * (branch in tolerable)
+                event = self._log.add("overload", branches.name[branch], cause, overloads[branch], detail)
                 self._why_standing[branch] = self.latest_overload[branch] = event
+            elif branch in overloads and (branch in tolerable) != (branch in self._tolerable):
+                detail = "below" if branch in tolerable else "above"
+                event = self._log.add("trip_level", branches.name[branch], cause, overloads[branch], detail)
+                if detail == "above" and not self._is_by_error(branch):
+                    self._why_standing[branch] = event
+        self._tolerable = tolerable
         self._picked_up = {branch: self._picked_up.get(branch, cause) for branch in relays.due_s}
         if self._timer:
             self._timer.cancel()
@@ -66,6 +75,9 @@ class Protection:
         if branch in self._why_standing:
             self._why_standing[branch] = event
 
+    def _is_by_error(self, branch: int) -> bool:
+        return self._log.events[self._why_standing[branch]].kind == "operator_error"
+
     def _review_trees(self, trees: Trees) -> None:
         due_s = trees.due_s(self._clock.now_s, self._plant.state.flows.loading_percent)
         self._sagging = {branch: self._sagging.get(branch, self._plant.cause) for branch in due_s}
@@ -76,7 +88,10 @@ class Protection:
             self._tree_timer = self._clock.at(due_s[first], Phase.PROTECTION, self._flash_over, trees, first)
 
     def _flash_over(self, trees: Trees, branch: int) -> None:
-        cause = self._why_standing[branch] if trees.percent[branch] >= 100 else self._sagging[branch]
+        cause = self._sagging[branch]
+        if trees.percent[branch] >= 100:  # a remedy would have kept it clear
+            standing = self._why_standing[branch]
+            cause = standing if self._is_by_error(branch) else max(standing, cause or 0)
         trees.fell(branch)
         name, percent = self._layout.grid.branches.name[branch], float(self._plant.state.flows.loading_percent[branch])
         self._scada.breakers.clear({branch: self._log.add("trip", name, cause, round(percent, 6), "tree")})

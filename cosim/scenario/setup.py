@@ -136,9 +136,9 @@ def _warnings(setup: Setup) -> Iterator[str]:
         ways = [", ".join([*ways, "a lower grid.load_scale"]), "higher ratings (grid.ratings.min_margin: 0.1)"]
         if (settings.events or at_random) and not settings.grid.allow_base_overloads:
             remedy = f"Try {' or '.join(ways)}, or set grid.allow_base_overloads: true."
-            raise InputError(
-                setup.document.place("grid", "dispatch").problem(f"{overloads} Every run would cascade. {remedy}")
-            )
+            trips = (setup.case.base.flows.loading_percent > setup.trip_percent).any()
+            harm = f"Every run would {'cascade' if trips else 'begin with an alarm'}."
+            raise InputError(setup.document.place("grid", "dispatch").problem(f"{overloads} {harm} {remedy}"))
         yield f"{overloads} If that is not meant, try {' or '.join(ways)}."
     elif not (settings.events or at_random or setup.profile or settings.components):
         yield UNEVENTFUL

@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from cosim.statistics.metrics import quantities_of
+from cosim.statistics.metrics import PENDING, quantities_of
 from cosim.statistics.morris import may_be_lists
 from cosim.statistics.restoring import with_restoration
 from cosim.statistics.strains import STRAINS
@@ -162,7 +162,9 @@ def _cut_short(runs: pd.DataFrame, manifest: dict[str, Any]) -> Iterator[str]:
             "recover and their energy not served are cut short (censored), so those means are too low. "
             "A longer duration would show."
         )
-    if standing := int((runs.overloads_at_end > 0).sum()):
+    is_counted = PENDING in runs and PENDING not in quantities_of(manifest)
+    pending = runs[PENDING].fillna(runs.overloads_at_end) if is_counted else runs.overloads_at_end
+    if standing := int((pending > 0).sum()):
         yield (
             f"{standing:,} of {len(runs):,} runs ended with an overload standing, "
             "so their cascades may be cut short. A longer duration would show."

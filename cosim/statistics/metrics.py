@@ -77,6 +77,7 @@ OF_FREQUENCY = tuple(name for name, own in EXTREMES.items() if own.of == "freque
 # The kinds of event by which a component is lost, initiating outages aside.
 LOSSES = ("trip", "branch_dead", "unit_trip", "bus_dead")
 _COUNTED = {"alarm": "alarms", "fault": "scada_failures", "operator_error": "operator_errors"}
+PENDING = "trips_pending_at_end"  # a column of the runs
 CHANCY = ("assessment", "handover")  # the kinds of event whose value is the chance of an error
 
 
@@ -111,6 +112,16 @@ def quantities_of(manifest: dict[str, Any]) -> dict[str, Metric]:
 
 def expected_errors(events: Sequence[Event]) -> float:
     return sum(event.value or 0.0 for event in events if event.kind in CHANCY)
+
+
+def trips_pending(events: Iterable[Event]) -> int:
+    """How many overloads stand above their trip level at the end."""
+    tally, levels = Tally(), {}
+    for event in events:
+        tally.add(event.kind, event.element, event.detail)
+        if event.kind in ("overload", "trip_level"):
+            levels[event.element] = event.detail
+    return sum(levels[branch] not in ("tolerable", "below") for branch in tally.overloaded)
 
 
 class Tally:

@@ -21,6 +21,8 @@ _WORDS = {
     "fault_end": "The fault at {element} is over",
     "signal": "The signal {detail} is sent to {addressee}",
     "overload": "{element} is overloaded, at {value:.0f} %",
+    "overload: tolerable": "{element} is overloaded, at {value:.0f} %, but within its trip level",
+    "trip_level": "{element} is now {detail} its trip level, at {value:.0f} %",
     "overload_end": "{element} is back at {value:.0f} %",
     "overload_unseen": "No alarm stands for {element}, because of the {detail}",
     "alarm": "An alarm is raised for {element}",

@@ -22,7 +22,7 @@ TYPES: dict[str, UcaType | None] = {
     "held_too_long": "wrong_duration",
 }
 _RESTORING = {"reclose": "reclose", "send_crew": "reclose", "pick_up": "pick_up"}
-_HARM = ("overload", "trip", "unit_trip", "bus_dead", "reclose_blocked")
+_HARM = ("overload", "trip_level", "trip", "unit_trip", "bus_dead", "reclose_blocked", "load_shed")
 
 
 class Verdict(NamedTuple):
@@ -42,7 +42,7 @@ class _Overload:
 def judge(events: Sequence[Event], duration_s: float, attended: bool) -> Iterator[Verdict]:
     harmed, alarmed = defaultdict[int | None, list[Event]](list), set[str]()
     for event in events:
-        if event.kind in _HARM or (event.kind == "load_shed" and event.detail != "operator"):
+        if _is_harm(event):
             cause = disturbance(events, event.cause)
             harmed[events[cause].cause if cause is not None and events[cause].kind == "reclose" else cause].append(
                 event
@@ -60,7 +60,8 @@ def judge(events: Sequence[Event], duration_s: float, attended: bool) -> Iterato
             standing[branch] = _Overload(event)
         elif kind in ("overload_end", "trip", "branch_dead") or (kind, event.detail) == ("outage", "branch"):
             if overload := standing.pop(branch, None):
-                failed = kind == "trip" and event.detail in ("overload", "tree")  # no operator can beat the others
+                sagged = event.detail == "tree" and (event.cause or 0) >= overload.begins.id
+                failed = kind == "trip" and (event.detail == "overload" or sagged)  # no operator can beat the others
                 yield _remedy(
                     events, overload, event.time_s, failed, attended and branch in alarmed, branch in alarmed, harmed
                 )
@@ -89,6 +90,11 @@ def judge(events: Sequence[Event], duration_s: float, attended: bool) -> Iterato
                 )
     for branch, overload in standing.items():
         yield _remedy(events, overload, duration_s, None, attended, branch in alarmed, harmed)
+
+
+def _is_harm(event: Event) -> bool:
+    """A remedy may load another branch up to its trip level on purpose, as it may shed load."""
+    return event.kind in _HARM and event.detail not in ("tolerable", "below", "operator")
 
 
 def _remedy(

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import pyarrow as pa
 
-from cosim.statistics.metrics import FIRST_METRICS, Metric
+from cosim.statistics.metrics import FIRST_METRICS, PENDING, Metric
 from cosim.statistics.strains import STRAINS
 
 EXPECTED_ERRORS, EXPECTED_LATE = EXPECTED = "expected_errors", "expected_late"
@@ -60,7 +60,7 @@ def runs_schema(properties: Collection[str], metrics: Mapping[str, Metric]) -> p
 def written_schema(properties: Collection[str], metrics: Mapping[str, Metric]) -> pa.Schema:
     """Of the runs, as this version writes them."""
     schema = runs_schema(properties, metrics)
-    later = dict.fromkeys(EXPECTED, pa.float64()) | dict.fromkeys(STRAINS, pa.int64())
+    later = dict.fromkeys(EXPECTED, pa.float64()) | dict.fromkeys([*STRAINS, PENDING], pa.int64())
     return pa.schema([*schema, *(column for column in later.items() if column[0] not in schema.names)])
 
 
