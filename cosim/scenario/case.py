@@ -23,7 +23,7 @@ from cosim.grid.planning.refusals import no_load
 from cosim.grid.planning.secure import secure
 from cosim.grid.ratings import loading_notes, rating_mva, with_ratings
 from cosim.scenario.keys.grid import GridKeys
-from cosim.scenario.rating_table import read_ratings
+from cosim.scenario.rating_table import read_ratings, with_emergency_ratings
 from cosim.scenario.ratings import check_ratings, final_ratings, fixed_ratings_mva, given_ratings
 
 
@@ -68,6 +68,8 @@ def prepare_case(original: Grid, names: Names, keys: GridKeys, inputs: Inputs, d
     if keys.ratings.table:
         file = inputs.file(keys.ratings.table, document.place("grid", "ratings", "table"))
         table = read_ratings(file, keys.ratings.column, names)
+        if column := keys.ratings.emergency_column:
+            original = with_emergency_ratings(original, table, read_ratings(file, column, names, "emergency_column"))
     fixed = fixed_ratings_mva(keys.ratings, names, document)
     grid, derived = given_ratings(replace(original, loading=keys.loading), keys.ratings, table, fixed)
     with placed(document, "grid", "ratings"):

@@ -16,10 +16,15 @@ def idle_keys(variants: Iterable[Settings]) -> Iterator[str]:
 
 def idle_protection(variants: Iterable[tuple[Settings, bool]]) -> Iterator[str]:
     """Each variant comes with whether its relay guards every branch, which only the relay's code tells."""
-    keys = [f"protection.{key}" for key in ("model", "overload_delay", "instant_percent", "time_at_150_percent")]
-    idle = dict.fromkeys(keys, "a branch that protection.relay does not guard")
+    keys = ["model", "trip_percent", "overload_delay", "instant_percent", "time_at_150_percent"]
+    keys += ["assumed_emergency_percent"]
+
+    def idle(settings: Settings) -> dict[str, str]:
+        own = keys if settings.protection.has_trees else [*keys, "time_constant"]
+        return {f"protection.{key}": "a branch that protection.relay does not guard" for key in own}
+
     variants = list(variants)
-    return _in_vain([settings for settings, _ in variants], [idle if guards_all else {} for _, guards_all in variants])
+    return _in_vain([own for own, _ in variants], [idle(own) if guards_all else {} for own, guards_all in variants])
 
 
 def _in_vain(variants: list[Settings], idle: list[dict[str, str]]) -> Iterator[str]:

@@ -109,8 +109,7 @@ def _recloses(s: Settings) -> bool:
 
 
 def _follows_heat(s: Settings) -> bool:
-    keys = s.protection
-    return "thermal" in keys.models or keys.trees.enabled or any(own.tree_percent for own in keys.branches.values())
+    return "thermal" in s.protection.models or s.protection.has_trees
 
 
 def _trips_at_emergency(s: Settings) -> bool:
@@ -129,7 +128,8 @@ _NEEDS: list[tuple[str, str, str, Callable[[Settings], object]]] = [
         "a source to derive ratings from",
         lambda s: s.grid.ratings.source in ("base_flow", "n_minus_1"),
     ),
-    ("grid.ratings", "column", "a table", lambda s: s.grid.ratings.table),
+    ("grid.ratings", "emergency_column", "protection.trip_percent: emergency", _trips_at_emergency),
+    ("grid.ratings", "column emergency_column", "a table", lambda s: s.grid.ratings.table),
     (
         "grid.ratings",
         "scale min_margin",
@@ -141,6 +141,12 @@ _NEEDS: list[tuple[str, str, str, Callable[[Settings], object]]] = [
     ("protection", "overload_delay instant_percent", "definite_time", lambda s: "definite_time" in s.protection.models),
     ("protection", "time_at_150_percent", "overload_integral", lambda s: "overload_integral" in s.protection.models),
     ("protection", "time_constant", "thermal, or trees", _follows_heat),
+    (
+        "protection.trees",
+        "min_percent max_percent",
+        "a probability above zero",
+        lambda s: s.protection.trees.probability,
+    ),
     ("protection", "assumed_emergency_percent", "trip_percent: emergency", _trips_at_emergency),
     ("protection", "distance unit_voltage over_voltage", "AC flow", lambda s: s.grid.flow == "ac"),
     ("protection", "reclose_angle_deg", "restoration or a repair", _recloses),
@@ -230,7 +236,20 @@ def unmet_needs(settings: Settings) -> dict[str, str]:
     for section, keys, need, has in _NEEDS:
         if not has(settings):
             idle = {f"{section}.{key}": need for key in keys.split()} | idle
-    return dict(_idle_in_crew(settings)) | dict(_idle_inputs(settings)) | idle
+    return dict(_idle_by_branch(settings)) | dict(_idle_in_crew(settings)) | dict(_idle_inputs(settings)) | idle
+
+
+def _idle_by_branch(s: Settings) -> Iterator[tuple[str, str]]:
+    for name, own in s.protection.branches.items():
+        model, has_tree = own.model or s.protection.model, own.tree_percent or s.protection.trees.enabled
+        for key, need, has in (
+            ("overload_delay", "definite_time", model == "definite_time"),
+            ("instant_percent", "definite_time", model == "definite_time"),
+            ("time_at_150_percent", "overload_integral", model == "overload_integral"),
+            ("time_constant", "thermal, or a tree", model == "thermal" or has_tree),
+        ):
+            if not has:
+                yield f"protection.branches.{name}.{key}", need
 
 
 def _idle_in_crew(s: Settings) -> Iterator[tuple[str, str]]:
@@ -267,7 +286,7 @@ def value_at(node: Any, path: str) -> Any:
     for step in path.split("."):
         node = dict(enumerate(node)) if isinstance(node, tuple) else node
         node = (
-            {fold(key): value for key, value in dict(node).items()}.get(step)
+            {fold(key): value for key, value in dict(node).items()}.get(fold(step))
             if isinstance(node, BaseModel | dict)
             else None
         )

@@ -34,9 +34,9 @@ def read_overload_relays(
     trip_percent = np.where(np.isnan(trip_percent), branches.emergency_percent, trip_percent)
     if (lacking := np.isnan(trip_percent) & branches.in_service & ~unrated(case.grid)).any():
         notes.append(
-            f"{lacking.sum()} branches have no emergency rating above their continuous one, "
-            f"{branches.name[lacking.argmax()]} among them. It is assumed to be protection.assumed_emergency_percent, "
-            "by default 120 %."
+            f"{lacking.sum()} of {(branches.in_service & ~branches.internal).sum()} branches have no emergency rating "
+            f"above the continuous one, {branches.name[lacking.argmax()]} among them. It is assumed to be 120 %, or "
+            "what protection.assumed_emergency_percent says."
         )
     return OverloadSettings(
         {model: having(model) for model in sorted(keys.models)},

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from cosim.files.inputs import InputFile
 from cosim.files.table import Table, as_text, header_word, read_table
 from cosim.files.unit_clues import find_clues, stated_unit, unheeded, unit_column
 from cosim.files.units import is_unit, read_heading, words
-from cosim.grid.model import Grid
+from cosim.grid.model import PLACEHOLDER_MVA, Grid
 from cosim.grid.names import Names
 from cosim.grid.ratings import rating_mva
 from cosim.scenario.element_rows import BRANCH_COLUMNS, BRANCH_HEADER, Rows, branch_rows, circuit_notes
@@ -54,14 +54,14 @@ class Rating:
         )
 
 
-def read_ratings(file: InputFile, column: str | None, names: Names) -> dict[int, Rating]:
-    """By branch. As in MATPOWER, a rating of 0 means no limit."""
+def read_ratings(file: InputFile, column: str | None, names: Names, key: str = "column") -> dict[int, Rating]:
+    """By branch. As in MATPOWER, a rating of 0 means no limit. `key` is the one that names the column."""
     rating = column or "rating_mva"
     columns = BRANCH_COLUMNS | {rating: () if column else _OTHER_NAMES}
     table = read_table(file.path, file.content, columns, f"{BRANCH_HEADER}, and {rating}", units={rating: _SIZES})
     if rating not in table.places:
         raise table.refusal(
-            f"no column {rating}. {suggest(rating, filter(None, table.headings))} Name it in grid.ratings.column."
+            f"no column {rating}. {suggest(rating, filter(None, table.headings))} Name it in grid.ratings.{key}."
         )
     notes, ratings = table.comment_notes(), dict[int, Rating]()
     unit_of_row = _units(table, rating, notes)
@@ -71,6 +71,21 @@ def read_ratings(file: InputFile, column: str | None, names: Names) -> dict[int,
             ratings |= dict.fromkeys(circuits, Rating(table, line, value, unit_of_row(line), tuple(notes)))
     table.finish()
     return ratings
+
+
+def with_emergency_ratings(grid: Grid, continuous: dict[int, Rating], emergency: dict[int, Rating]) -> Grid:
+    """Both are columns of one table."""
+    percent = grid.branches.emergency_percent.copy()
+    for branch, rating in emergency.items():
+        mva, continuous_mva = rating.mva(grid, branch), continuous[branch].mva(grid, branch)
+        if mva < continuous_mva < PLACEHOLDER_MVA:
+            raise rating.table.refusal(
+                f"the emergency rating of {grid.branches.name[branch]} is {mva:.5g} MVA, under its continuous one of "
+                f"{continuous_mva:.5g}. Correct it, or write 0 for none.",
+                rating.line,
+            )
+        percent[branch] = mva / continuous_mva * 100 if max(mva, continuous_mva) < PLACEHOLDER_MVA else np.nan
+    return replace(grid, branches=replace(grid.branches, emergency_percent=percent))
 
 
 def rating_notes(ratings: dict[int, Rating], grid: Grid, keys: Ratings) -> Iterator[str]:

@@ -40,6 +40,8 @@ class Ratings(Section):
     """A table of ratings in MVA. They hold for the branches that it lists, whatever the source."""
     column: Name | None = None
     """The table's column of ratings, if it has another name than `rating_mva`."""
+    emergency_column: Name | None = None
+    """The table's column of emergency ratings, such as `LTE Rating`, for `protection.trip_percent: emergency`."""
     scale: Factor = 1.0
     """Multiplies every rating."""
     min_margin: Margin | None = None

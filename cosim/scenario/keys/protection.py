@@ -111,3 +111,7 @@ class ProtectionKeys(Section):
     @property
     def models(self) -> set[str]:
         return {self.model, *(own.model for own in self.branches.values() if own.model)}
+
+    @property
+    def has_trees(self) -> bool:
+        return self.trees.enabled or any(own.tree_percent for own in self.branches.values())
