@@ -86,8 +86,9 @@ def campaign(name: str, preset: str, runs: int) -> str:
         if len(worst) < 5 or share > worst[-1][0]:
             worst = sorted([*worst, (share, run, told(events))], key=lambda own: -own[0])[:5]
     head = (
-        f"{name}, {preset}: {runs} runs in {time.process_time() - began:.0f} s; {len(failed)} failed; {len(gave_up)} gave up "
-        f"{gave_up[:5]}; mismatch {worst_mismatch[0]:.0e}; load lost: mean {np.mean(losses):.1%}, "
+        f"{name}, {preset}: {runs} runs in {time.process_time() - began:.0f} s; {len(failed)} failed; "
+        f"{len(gave_up)} gave up {gave_up[:5]}; mismatch {worst_mismatch[0]:.0e}; "
+        f"load lost: mean {np.mean(losses):.1%}, "
         f"99th percentile {np.quantile(losses, 0.99):.0%}, all of it in {np.sum(np.array(losses) > 0.999)} runs"
     )
     return "\n  ".join([head, *failed[:5], *(f"run {run}, {share:.0%}, {words}" for share, run, words in worst)])

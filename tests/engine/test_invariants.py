@@ -6,7 +6,7 @@ from itertools import combinations
 
 import numpy as np
 import pytest
-from cosim.world.layout.grid.cache import CACHE
+from cosim.grid.cache import CACHE
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from support import chain, measure, of_kind, world
