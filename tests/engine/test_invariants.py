@@ -6,13 +6,13 @@ from itertools import combinations
 
 import numpy as np
 import pytest
-from cosim.grid.cache import CACHE
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from support import chain, measure, of_kind, world
 
 from cosim.engine.simulation import Model, simulate
 from cosim.engine.world import build_worlds
+from cosim.grid.cache import CACHE
 from cosim.scenario.load import load
 
 
