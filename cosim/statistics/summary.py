@@ -15,6 +15,7 @@ from cosim.statistics.unseen import Unseen
 
 _ESTIMATES = ["mean", "low", "high", "difference", "difference_low", "difference_high"]
 COLUMNS = ["variant", "metric", "runs", "failed", *_ESTIMATES, "effective_runs"]
+ROUNDING = 1e-9  # of a run's value: a smaller paired difference is none
 
 
 def summarise(
@@ -64,7 +65,9 @@ def _difference(
 ) -> Estimate:
     if about.extreme:
         return extremes.difference(own, base, metric, about.extreme, confidence, scale, *sizes)
-    differences = _weighted(own, metric, about) - _weighted(base, metric, about)
+    values = _weighted(own, metric, about)
+    differences = values - _weighted(base, metric, about)
+    differences[np.abs(differences) < ROUNDING * np.abs(values)] = 0  # or noise would pass for the size of an event
     if about.untroubled:
         differences, sizes = -differences, sizes[::-1]
     return mean_difference(Sample.of(differences, _heaviest_event(metric, about, own, base)), confidence, scale, *sizes)

@@ -44,6 +44,15 @@ def test_each_side_of_a_paired_difference_has_its_own_weights(runs_with, manifes
     assert cells(table, "a", ["effective_runs"]) == pytest.approx([4.5**2 / (0.25 + 9 + 1)])
 
 
+def test_a_difference_in_the_last_digits_is_none(runs_with, manifest_of):
+    def difference(first):
+        runs = runs_with(a={ENERGY: [0.3, 5, 0]}, b={ENERGY: [first, 5, 0]})
+        return cells(summary(runs, manifest_of("a", "b", metrics=[ENERGY])), "b", DIFFERENCE)
+
+    assert difference(0.1 + 0.2) == difference(0.3)
+    assert difference(0.3001) != difference(0.3)
+
+
 def test_failed_runs_are_counted_and_only_whole_pairs_are_compared(runs_with, manifest_of):
     runs = runs_with(
         a={ENERGY: [1, 99, 3, 5, 7], "status": ["ok", "failed", "ok", "ok", "ok"]},
