@@ -193,8 +193,8 @@ def _ac_cfm() -> Iterator[Value]:
         "whose dispatch differs a little."
     )
     yield Value("Outages that agree on whether load is lost, %", 100, 100 * found.agreement, 0.1, 93.5, note)
-    yield Value("Rank correlation of the losses", 1, found.rank_correlation, 0.005, 0.914, note)
-    yield Value("Mean loss, MW", round(found.their_mean_mw, 1), found.our_mean_mw, 5, 677, note)
+    yield Value("Rank correlation of the losses", 1, found.rank_correlation, 0.005, 0.908, note)
+    yield Value("Mean loss, MW", round(found.their_mean_mw, 1), found.our_mean_mw, 5, 632, note)
 
 
 def _dcsimsep() -> Iterator[Value]:

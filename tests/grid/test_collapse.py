@@ -105,6 +105,30 @@ def test_no_single_outage_loses_much_of_other_grids(case, most):
         assert state.lost_mw < most * grid.buses.load_mw.sum() and not named(state, "gave_up")
 
 
+@pytest.mark.parametrize("case", ["case39", "case57"])
+def test_no_regulator_is_left_at_a_limit_on_the_wrong_side_of_its_set_point(case):
+    """Past the nose, less MVAr gives more voltage. The equations hold there, at up to 1.5 pu, but no grid does."""
+    study, rng = Study(grid := matpower(case)), np.random.default_rng(1)
+    for _ in range(150):
+        lost = tuple(rng.choice(len(grid.branches), 8, replace=False).tolist())
+        state = study.physics.after(study.base, Change(lost))
+        wrong_pu = state.at_limit * (state.vm_pu - study.network.set_vm_pu)
+        assert (wrong_pu[state.live & (state.at_limit != 0)] < 0.006).all() and not named(state, "gave_up")
+
+
+def test_units_that_reach_their_limits_past_the_nose_cause_a_collapse_and_no_over_voltage():
+    state = Study(matpower("case39")).without("26-27", "21-22", "5-6", "2-3")
+    assert shed(state) and state.vm_pu.max() < 1.15
+
+
+def test_an_island_balances_although_shedding_saves_more_in_losses_than_it_sheds():
+    study = Study(matpower("case57"))
+    state = study.without("38-44", "8-9", "27-28")
+    for name in ("19-20", "38-48", "4-5", "4-6"):
+        state = study.physics.after(state, Change((study.names.branch(name),)))
+    assert shed(state) and not named(state, "gave_up")
+
+
 @pytest.mark.parametrize("why", ["untraced", "too many steps"])
 def test_a_search_that_gives_up_says_so(small_grid, monkeypatch, why):
     if why == "untraced":

@@ -9,6 +9,7 @@ from cosim.grid.model import Bools, Complexes, Floats, Ints, Sides
 
 MAX_RELEASES = 2  # of one bus from a reactive limit; more would be hunting between two roles
 TOLERANCE_MVAR = 1e-4
+HUNTING_PU = 0.005  # so far on the wrong side of its set point, a bus that hunts may be left at its limit
 
 
 class BusRoles:
@@ -60,6 +61,8 @@ class ReactiveLimits:
         side[plants.references[0]] = 0
         self.roles = BusRoles.of(network, plants, side)
         self._releases: Ints = -np.abs(side, dtype=np.intp)  # to undo a wrong guess is not to hunt
+        self.has_hunted = False
+        self._absorbing: list[int] = []  # buses that hold their voltage whatever the lines charge
 
     def apply(self, output_mvar: Floats, voltage: Complexes) -> bool | None:
         """Moves buses to and from their limits. True if none had to move; None if the island has run out of MVAr."""
@@ -70,6 +73,8 @@ class ReactiveLimits:
         beyond, side = output_mvar > roles.highest_mvar, 1
         if not np.count_nonzero(beyond):
             beyond, side = output_mvar < roles.lowest_mvar, -1
+            if self._absorbing:
+                beyond[self._absorbing] = False
         if not np.count_nonzero(beyond | released):
             return True
         released &= self._releases < MAX_RELEASES
@@ -80,12 +85,25 @@ class ReactiveLimits:
             if side > 0:
                 return None
             beyond[roles.indices[0]] = False  # the last plant absorbs whatever the lines charge
+        if self.has_hunted and not np.count_nonzero(beyond | released):
+            # Under its set point at its lower limit, a bus would give a low voltage that no regulator allows.
+            under_pu = np.where(roles.side < 0, self.network.set_vm_pu - np.abs(voltage), 0.0)
+            if under_pu.max() > HUNTING_PU:
+                self._absorbing += np.flatnonzero(released := under_pu > under_pu.max() - 1e-6).tolist()
         return self._move(beyond, side, released)
+
+    def stuck(self, voltage: Complexes) -> Bools:
+        """The buses that need more MVAr than they have at their set voltage, and yet stand above it with all they have.
+
+        Less MVAr gives more voltage there, so they are past the nose: reaching the limit has caused a collapse.
+        """
+        return (self.roles.side > 0) & (np.abs(voltage) > self.network.set_vm_pu + HUNTING_PU)
 
     def _move(self, beyond: Bools, side: int, released: Bools) -> bool:
         if not np.count_nonzero(beyond | released):
             return True
         self._releases += released
+        self.has_hunted = bool(self._releases.max() >= MAX_RELEASES)
         sides = self.roles.side.copy()
         sides[beyond], sides[released] = side, 0
         self.roles = BusRoles.of(self.network, self.plants, sides)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cosim.grid.flow.balance import Balance, Fleet, balance
-from cosim.grid.flow.bus_roles import ReactiveLimits
+from cosim.grid.flow.bus_roles import BusRoles, ReactiveLimits
 from cosim.grid.flow.collapse import Collapse, traced
 from cosim.grid.flow.network import Network
 from cosim.grid.flow.plants import Plants
@@ -86,6 +86,7 @@ class IslandFlow:
         if (balanced := balance(fleet, load_mw, other_mw)) is None:
             return None
         limits, voltage = self._limits(balanced, guess), draft.voltage
+        rounds, last_error_mw, step_mw = list[tuple[BusRoles, Complexes, Complexes]](), 0.0, 0.0
         for _ in range(MAX_ROUNDS):
             roles = limits.roles
             wanted = np.bincount(self.plants.bus, balanced.output_mw, len(load)) - fixed_mw + roles.set_mva
@@ -97,7 +98,8 @@ class IslandFlow:
                 if trace and not (shared or network.is_swing[roles.indices[0][0]]):
                     # It may be only the swing plant's stand-in that cannot deliver the change in the losses.
                     return self._search(served, None, True, trace)
-                return traced(network, draft.closed, roles, wanted, voltage) if trace else Collapse()
+                return self._collapse(roles, wanted, voltage) if trace else Collapse()
+            rounds.append((roles, wanted, voltage))
             voltage = solved
             extra = network.injections_mva(draft.closed, voltage) - wanted
             output, error_mw = slack.take_up(extra.real, self.tolerance_mw)
@@ -106,15 +108,28 @@ class IslandFlow:
             if within_limits is None:
                 return Collapse(np.log(voltage / draft.voltage))
             if error_mw:
-                other_mw += error_mw
+                # Near the nose, shedding saves more in losses than it sheds. The secant ends the swinging.
+                swings = last_error_mw and error_mw / last_error_mw < -0.5
+                step_mw = error_mw * (step_mw / (last_error_mw - error_mw) if swings else 1)
+                other_mw, last_error_mw = other_mw + step_mw, error_mw
                 was_running = balanced.running
                 if (balanced := balance(fleet, load_mw, other_mw)) is None:
                     return None
                 if _differ(was_running, balanced.running):
                     limits = self._limits(balanced, guess)
+            elif within_limits and limits.has_hunted and (stuck := limits.stuck(voltage)).any():
+                first = next(own for own in rounds if (own[0].side[stuck] > 0).any())
+                return self._collapse(*first) if trace else Collapse()
             elif within_limits:
                 return OperatingPoint(voltage, balanced._replace(output_mw=output), served, roles.side)
         return Collapse()
+
+    def _collapse(self, roles: BusRoles, wanted_mva: Complexes, start: Complexes) -> Collapse:
+        collapse = traced(self.network, self.draft.closed, roles, wanted_mva, start)
+        if collapse.movement is None and start is not self.draft.voltage:
+            # The search had come so near the nose that no step is left. The way there shows what gives way.
+            return Collapse(np.log(start / self.draft.voltage))
+        return collapse
 
     def _limits(self, balanced: Balance, guess: Sides | None) -> ReactiveLimits:
         plants = self.plants
