@@ -49,7 +49,8 @@ def test_intervals_of_few_runs_cover_the_closed_form(must_shed):
 def test_the_corridor_does_not_stop_before_it_has_seen_an_error():
     results = cosim.run(DATA / "statistics" / "corridor_precision.yaml", seed=2)
     assert len(results.runs) > 500
-    assert energy(results).low < 154 < energy(results).high
+    # The loss comes from two runs in a hundred. This is the mean of 30,000 with another seed.
+    assert energy(results).low < 11.8 < energy(results).high
 
 
 def test_where_no_error_is_possible_or_one_is_all_but_impossible_nothing_is_added(must_shed):

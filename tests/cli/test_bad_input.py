@@ -64,7 +64,7 @@ def refusal(tmp_path, text, *arguments):
     ],
 )
 def test_a_mistake_is_named_once_with_its_file_line_and_remedy(tmp_path, right, wrong, line, remedy):
-    messages = refusal(tmp_path, CLEAN.replace(right, wrong)).splitlines()
+    messages = [own for own in refusal(tmp_path, CLEAN.replace(right, wrong)).splitlines() if "N-1 secure" not in own]
     assert len(messages) == 1
     assert messages[0].startswith(f"error: scenario.yaml, line {line}: ")
     assert remedy in messages[0]

@@ -69,10 +69,10 @@ def test_it_remembers_steps_up_and_down_even_below_the_rating(tmp_path):
 
 def test_it_cools_while_it_is_open():
     events = play(
-        in_dc(THERMAL, events=[outage(2, "1min", "10min"), outage(1, "11min")]),
+        in_dc(THERMAL, events=[outage(2, "1min", "10min"), outage(1, "661s")]),
         {"protection.branches.1-2#1.trip_percent": 140},
     )
-    assert trips(events) == [(660 + warming_s(after(65, 0, 600), 130, 110), "1-2#2", "overload")]
+    assert trips(events) == [(661 + warming_s(after(after(65, 0, 600), 65, 1), 130, 110), "1-2#2", "overload")]
 
 
 @pytest.mark.parametrize(
@@ -186,7 +186,7 @@ def test_only_an_overload_that_would_trip_cuts_a_run_short(tmp_path):
     assert results.runs.overloads_at_end.tolist() == [1, 1, 0]
     assert "1 of 3 runs ended with an overload standing" in " ".join(results.caveats())
     for variant in variants:
-        cosim.replay(results, 0, variant=variant, out=tmp_path / f"{variant}.html")
+        assert cosim.replay(results, 0, variant=variant).is_file()
 
 
 @pytest.mark.parametrize("model", ["definite_time", "thermal"])
@@ -244,8 +244,8 @@ def test_no_tree_is_met_in_the_base_case_or_by_a_transformer_or_a_cable():
     trees = {"probability": 1, "min_percent": 5, "max_percent": 100}
     scenario = {"grid": "rts24", "duration": "1y", "protection": {"trees": trees}, "operator": NOBODY}
     assert play(scenario) == []
-    own, changes = world(scenario), {"events": [{"outage": "2-6"}, {"outage": "9-11"}], "duration": "1h"}
-    met = {e.element for run in range(3) for e in play(scenario, changes, run) if e.detail == "tree"}
+    own, changes = world(scenario), {"events": [{"outage": ["2-6", "9-11", "12-23", "15-24"]}], "duration": "1h"}
+    met = {e.element for run in range(10) for e in play(scenario, changes, run) if e.detail == "tree"}
     branches = own.layout.grid.branches
     others = {name for name, overhead in zip(branches.name, branches.overhead, strict=True) if not overhead}
     assert met and len(others) == 7 and not met & others

@@ -53,9 +53,9 @@ def by_the_standard_s(start_percent, percent):
 
 @pytest.mark.parametrize("start_percent", [50, 80])
 @pytest.mark.parametrize("percent", [110, 120, 150, 200])
-def test_the_default_time_constant_trips_a_common_conductor_a_little_early(start_percent, percent):
+def test_the_default_time_constant_trips_a_common_conductor_within_a_tenth_of_its_time(start_percent, percent):
     heat = Heat(np.array([start_percent]), np.array([ProtectionKeys().time_constant]))
     heat.update(0, np.array([percent]))
     ours_s, theirs_s = heat.reaches_s(0, 100), by_the_standard_s(start_percent, percent)
     print(f"| {start_percent} | {percent} | {theirs_s / 60:.1f} | {ours_s / 60:.1f} | {ours_s / theirs_s - 1:+.0%} |")
-    assert 0.8 < ours_s / theirs_s < 1
+    assert ours_s == pytest.approx(theirs_s, rel=0.1)

@@ -64,7 +64,7 @@ def test_scores_equal_those_of_scikit_fuzzys_control_api():
     time_left, goals = inputs.values()
     rules = [
         control.Rule(time_left[when["time_left_min"]] & goals[when["simultaneous_goals"]], output[then])
-        for when, then in AVAILABLE_TIME.rules
+        for when, then, _ in AVAILABLE_TIME.rules
     ]
     oracle = control.ControlSystemSimulation(control.ControlSystem(rules))
     for minutes, alarms in np.random.default_rng(1).uniform((0, 0), (25, 7), (40, 2)):

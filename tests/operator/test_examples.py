@@ -75,7 +75,7 @@ def test_an_agent_that_fails_is_named():
             return -1
 
     error = simulate(world(two_lines(agents={"links": Backwards})), 1, 0).error
-    assert error.startswith("class Backwards raised ValueError: a latency must be finite and not negative")
+    assert error.startswith("class Backwards returned -1, which is no latency")
 
 
 def test_a_model_that_draws_on_its_own_stream_changes_no_other_draw():

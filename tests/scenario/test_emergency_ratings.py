@@ -69,5 +69,5 @@ def test_a_table_gives_them_in_a_column_that_is_named(tmp_path):
     with pytest.raises(InputError, match="line 3: the emergency rating of 1-2#2 is 125 MVA, under"):
         levels(grid)
     table.write_text("branch,Cont Rating\n1-2#1,200\n")
-    with pytest.raises(InputError, match=r"Name it in grid\.ratings\.emergency_column"):
+    with pytest.raises(InputError, match=r"ratings.csv: .* and LTE Rating"):
         levels(grid)
