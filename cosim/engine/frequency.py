@@ -22,7 +22,10 @@ from cosim.kernel.clock import Timer
 from cosim.kernel.core import Core
 from cosim.scenario.keys.frequency import FrequencyKeys
 
-SMALL = 5e-4  # per unit, so 0.03 Hz at 60 Hz: a swing within it is worked out in closed form, and not carried over
+SMALL = (
+    5e-4  # per unit, so 0.03 Hz at 60 Hz: while recent steps add up to less, their peak is worked out in closed form
+)
+BLAMELESS = 0.1  # of the step that caused a swing: a smaller one does not become its cause
 UNSEEN = 1e-5  # per unit: less is not logged
 PATIENCE_S = 600  # for a balanced island to stop swinging
 
@@ -38,6 +41,7 @@ class _Swing:
     since_s: float
     disturbed_s: float
     cause: int | None
+    step_mw: float  # that its cause made
     records: tuple[float, float] = (-UNSEEN, UNSEEN)  # the deviations furthest down and up that are logged
     picked_up_s: dict[Relay, float] = field(default_factory=dict)
     back_s: float | None = None  # while secondary control is at work, when it will be done
@@ -59,7 +63,12 @@ class Frequency:
             FrequencyRelays(keys, physics.network),
         )
         self._state, self._swings = plant.state, list[_Swing]()
+        self._ripples: list[_Swing] = []  # recent steps that are too small to be integrated, unless more follow
         self._records = -UNSEEN, UNSEEN  # of the whole run
+
+    def swinging_until_s(self) -> float:
+        """Until then, some island is left to its inertia, governors and relays."""
+        return max((swing.disturbed_s + self._keys.secondary_delay for swing in self._swings), default=0.0)
 
     def hz(self) -> Floats:
         """By bus, now. Nothing is changed."""
@@ -77,7 +86,8 @@ class Frequency:
         self._state, behind_mw, old = state, self._behind_mw(before, state), self._swings
         is_told = state.setpoint_mw != before.setpoint_mw
         self._relays.rearm(state)
-        self._swings, fresh = [], list[_Swing]()
+        self._swings, fresh, now_s = [], list[_Swing](), self._clock.now_s
+        self._ripples = [own for own in self._ripples if now_s < own.since_s + self._keys.secondary_delay]
         for island in (island for island in state.islands if state.live[island.buses[0]]):
             if (plants := Plants.of(self._network, island, state.running)).is_boundless.any():
                 continue  # an unlimited external grid holds the frequency
@@ -90,16 +100,19 @@ class Frequency:
                 continue
             mass = self._mass(state, plants)
             is_calm = not earlier or (is_same and earlier[0].back_s is not None)
-            if is_calm and _is_balanced(mass) and self._passes(mass, plants, step_mw, earlier):
+            motion = Motion(0.0, *[-behind_mw[plants.units]] * 3)
+            new = _Swing(island, plants, mass, motion, now_s, now_s, self._plant.cause, step_mw)
+            if is_calm and _is_balanced(mass) and self._passes(new, earlier):
                 self._swings += earlier
             else:
-                fresh.append(self._disturbed(island, plants, mass, behind_mw, earlier, abs(step_mw)))
+                fresh.append(self._carrying_over(new, earlier))
         for swing in (swing for swing in old if swing not in self._swings):
             if swing.timer:
                 swing.timer.cancel()
             if not state.live[swing.island.buses].any():
                 self._note(swing, swing.at(self._clock.now_s).deviation)
         for swing in fresh:
+            self._ripples = [own for own in self._ripples if own not in self._ripples_in(swing.island)]
             self._swings.append(swing)
             self._go_on(swing)
 
@@ -123,39 +136,45 @@ class Frequency:
         damping_mw = self._keys.load_damping * float(state.load_mva.real @ plants.inside)
         return Mass(machines, lowest_mw, np.maximum(highest_mw, 0), short_mw, damping_mw)
 
-    def _passes(self, mass: Mass, plants: Plants, step_mw: float, earlier: list[_Swing]) -> bool:
-        """Whether a step is so small that it needs no integration. Its peak is logged at once."""
-        if abs(step_mw) < UNSEEN * mass.machines.gain_mw.sum() / 10:
+    def _ripples_in(self, island: Island) -> list[_Swing]:
+        return [own for own in self._ripples if island.holds[own.island.buses].any()]
+
+    def _passes(self, new: _Swing, earlier: list[_Swing]) -> bool:
+        """Whether a step is so small, with those just before it, that it needs no integration. Its peak is logged."""
+        if abs(new.step_mw) < UNSEEN * new.mass.machines.gain_mw.sum() / 10:
             return True
-        if (peak := mass.small_peak(step_mw, SMALL)) is None:
+        step_mw = new.step_mw + sum(own.step_mw for own in self._ripples_in(new.island))
+        if (peak := new.mass.small_peak(step_mw, SMALL)) is None:
             return False
         peak += sum(swing.at(self._clock.now_s).deviation for swing in earlier)
         if not self._relays.is_quiet(peak):
             return False
         if not self._records[0] <= peak <= self._records[1]:
-            self._add(plants, self._plant.cause, peak, "lowest" if peak < 0 else "highest")
+            self._add(new.plants, new.cause, peak, "lowest" if peak < 0 else "highest")
+        self._ripples.append(new)
         return True
 
-    def _disturbed(
-        self, island: Island, plants: Plants, mass: Mass, behind_mw: Floats, earlier: list[_Swing], step_mw: float
-    ) -> _Swing:
+    def _carrying_over(self, new: _Swing, earlier: list[_Swing]) -> _Swing:
         """Each unit brings its own motion along. Where islands are joined, their momentum adds up."""
-        now_s, units = self._clock.now_s, plants.units
-        by_unit, deviation, stored_mws = np.zeros((3, len(behind_mw))), np.zeros(len(island.holds)), mass.machines[0]
+        mass, plants, step_mw = new.mass, new.plants, abs(new.step_mw)
+        by_unit, deviation = np.zeros((3, len(self._state.running))), np.zeros(len(new.island.holds))
+        for swing in (*earlier, *self._ripples_in(new.island), new):
+            own, *powers = swing.at(self._clock.now_s)
+            deviation[swing.island.buses] += own
+            by_unit[:, swing.plants.units] += powers
+        mean = float(deviation[plants.bus] @ mass.machines.stored_mws / mass.machines.stored_mws.sum())
+        new.motion = Motion(mean, *by_unit[:, plants.units])
         for swing in earlier:
-            deviation[swing.island.buses], *powers = swing.at(now_s)
-            by_unit[:, swing.plants.units] = powers
-        mean = float(deviation[plants.bus] @ stored_mws / stored_mws.sum())
-        motion = Motion(mean, *(by_unit - behind_mw)[:, units])
-        new = _Swing(island, plants, mass, motion, now_s, now_s, self._plant.cause)
-        for swing in earlier:
-            if (own := float(deviation[swing.island.buses[0]])) * mass.slope(motion) <= 0 or len(earlier) > 1:
+            if (own := float(deviation[swing.island.buses[0]])) * mass.slope(new.motion) <= 0 or len(earlier) > 1:
                 self._note(swing, own)
             new.picked_up_s |= swing.picked_up_s
             if swing.back_s is None:
                 new.records = swing.records
-                if step_mw < SMALL * mass.machines.gain_mw.sum() / 10 and _is_balanced(mass):
-                    new.cause, new.disturbed_s = swing.cause, swing.disturbed_s
+                is_slight = step_mw < SMALL * mass.machines.gain_mw.sum() / 10
+                if is_slight and _is_balanced(mass):
+                    new.disturbed_s = swing.disturbed_s
+                if is_slight or step_mw < BLAMELESS * abs(swing.step_mw):
+                    new.cause, new.step_mw = swing.cause, swing.step_mw
         return new
 
     def _go_on(self, swing: _Swing) -> None:

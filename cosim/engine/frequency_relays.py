@@ -15,11 +15,13 @@ Relay = tuple[str, int]  # a stage, all units at their lower limit, or one unit 
 class FrequencyRelays:
     def __init__(self, keys: FrequencyKeys, network: Network) -> None:
         assert keys.shedding is not None and keys.min_hz and keys.max_hz
-        self._network, self._shares = network, np.array([stage.share for stage in keys.shedding])
+        self._shares = np.array([stage.share for stage in keys.shedding])
         self._stages = [stage.hz / keys.nominal_hz - 1 for stage in keys.shedding]
         self._lowest, self._highest = keys.min_hz / keys.nominal_hz - 1, keys.max_hz / keys.nominal_hz - 1
         self._spent: Bools = np.zeros((len(self._stages), len(network.grid.buses)), bool)
         self._is_guarded = ~network.grid.units.internal & (network.capacity_mw > 0)
+        ranked = np.sort(network.dearest_first[self._is_guarded & network.grid.units.in_service])
+        self._upper = self._highest + STAGGER * np.searchsorted(ranked, network.dearest_first) / max(len(ranked), 1)
 
     def rearm(self, state: State) -> None:
         """A stage has acted once, until what it shed at a bus is picked up again. The last comes back first."""
@@ -34,7 +36,7 @@ class FrequencyRelays:
         armed = ~self._spent @ (island.holds & (state.load_mva.real > 0))
         units = self._units(state, island)
         limits = {("stage", stage): limit for stage, limit in enumerate(self._stages) if armed[stage]}
-        limits |= {("high", unit): self._highest + STAGGER * n / len(units) for n, unit in enumerate(units)}
+        limits |= {("high", unit): float(self._upper[unit]) for unit in units}
         return limits | ({("low", 0): self._lowest} if units else {})
 
     def act(self, relays: list[Relay], state: State, island: Island) -> Change:
@@ -53,6 +55,4 @@ class FrequencyRelays:
         )
 
     def _units(self, state: State, island: Island) -> list[int]:
-        """The dearest first."""
-        units = island.units[(state.running & self._is_guarded)[island.units]]
-        return list(units[np.argsort(self._network.dearest_first[units])].tolist())
+        return list(island.units[(state.running & self._is_guarded)[island.units]].tolist())

@@ -33,6 +33,12 @@ class Plant:
         self.change = None
         self._enter(state, cause)
 
+    def logged_cause(self) -> int | None:
+        """That of the latest change, for something that it sets off. A quiet step of the load is logged only now."""
+        if self.change is None and self.state.demand_mva is not self._logged_demand:
+            self.cause = self._log_demand(self.state, self.cause)
+        return self.cause
+
     def angle_deg(self, branch: int) -> float:
         """Across an open branch. It is zero unless both ends are in one live island: others are synchronised first."""
         network, state = self._physics.network, self.state

@@ -80,7 +80,7 @@ class Protection:
 
     def _review_trees(self, trees: Trees) -> None:
         due_s = trees.due_s(self._clock.now_s, self._plant.state.flows.loading_percent)
-        self._sagging = {branch: self._sagging.get(branch, self._plant.cause) for branch in due_s}
+        self._sagging = {b: self._sagging[b] if b in self._sagging else self._plant.logged_cause() for b in due_s}
         if self._tree_timer:
             self._tree_timer.cancel()
         if due_s:

@@ -1,9 +1,11 @@
 """Follows the load's profile, and dispatches the units again after one is lost or returns.
 
 Plants know their schedules in advance, so this needs neither SCADA nor the operator, and ramp limits do not bind it.
+It waits while the frequency swings, or it would deliver in an instant what the governors cannot.
 """
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -43,12 +45,13 @@ class Scheduler:
         self._wishes: tuple[Floats, Floats] | None = None
         self._before: State | None = None  # the state last seen, unless this is changing it
         self._step_timer: Timer | None = None
-        self._is_requested = False
+        self._is_requested = self._is_waiting = False
+        self.swinging_until_s: Callable[[], float] = lambda: 0.0
         self._unconstrained = not (schedule.network.ac or np.isfinite(rating_mva(physics.grid)).any())
 
     def present(self) -> State:
         """The grid as it is now, also where quiet steps of the load are being skipped. Nothing is changed."""
-        return self._plant.state if self._is_current() else self._scheduled()
+        return self._plant.state if self._is_current() or self._is_waiting else self._scheduled()
 
     def catch_up(self) -> None:
         """Puts the present step's load in force, if it is not."""
@@ -93,8 +96,17 @@ class Scheduler:
         return self._schedule.follow(self._physics, state, demand, self._damage.available_units(), self._wishes)
 
     def _dispatch(self) -> None:
+        if (until_s := self.swinging_until_s()) > self._clock.now_s + 1e-6:
+            if not self._is_waiting:
+                self._is_waiting = True
+                self._clock.at(until_s, Phase.DISPATCH, self._after_the_swing)
+            return
         state, self._factors, self._before = self._scheduled(), self._profile.at(self._step()).tobytes(), None
         self._plant.reschedule(state, self._damage.latest)
+
+    def _after_the_swing(self) -> None:
+        self._is_waiting = False
+        self._dispatch()
 
     def _on_request(self) -> None:
         self._is_requested = False

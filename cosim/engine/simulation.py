@@ -28,7 +28,7 @@ from cosim.engine.relays import BuiltInRelays, OwnRelays, Relay, Relays
 from cosim.engine.scada import Scada
 from cosim.engine.scheduler import Scheduler
 from cosim.engine.staffing import Staffing
-from cosim.engine.trees import grow
+from cosim.engine.trees import Trees, grow
 from cosim.engine.truth import Truth
 from cosim.engine.witness import Witness
 from cosim.engine.world import World
@@ -60,6 +60,7 @@ class Model(mesa.Model):
         physics = world.machinery.riding if world.setup.machines else world.physics
         self.plant, self.scada = Plant(physics, world.base, self.log), Scada()
         self.frequency: Frequency | None = None
+        self.trees: Trees | None = None
         self._scheduler: Scheduler | None = None
         self._hub: Hub | None = None
 
@@ -103,7 +104,7 @@ class Model(mesa.Model):
                 core, plant, damage, world.physics, world.schedule, setup.profile, self.start_s, settings.load
             )
         scheduler, sampling = self._scheduler, settings.sampling
-        trees = grow(settings.protection.trees, setup.overload_relays, layout, self.dice)
+        self.trees = trees = grow(settings.protection.trees, setup.overload_relays, layout, self.dice)
         protection = Protection(core, layout, plant, faults, self._relays(staff, is_estimate=False), trees, scada)
         recovery = Recovery(
             core, layout, settings.restoration, plant, damage, faults, scheduler, scada, world.energiser
@@ -192,6 +193,8 @@ class Model(mesa.Model):
         if machines := world.setup.machines:
             self.frequency = Frequency(core, settings.frequency, machines, world.physics, plant)
             watchers.append(self.frequency.review)
+            if self._scheduler:
+                self._scheduler.swinging_until_s = self.frequency.swinging_until_s
         if relays := world.setup.fast_relays:
             watchers.append(FastProtection(core, world.layout, settings.protection, relays, plant, self.scada).review)
         return watchers

@@ -11,7 +11,7 @@ from cosim.grid.flow.physics import Physics
 from cosim.grid.planning.energising import Energiser
 from cosim.grid.planning.remedy import Planner
 from cosim.grid.planning.schedule import Schedule
-from cosim.grid.relay_settings import above
+from cosim.grid.relay_settings import above, below
 from cosim.kernel import plug_ins
 from cosim.scenario.case import Case
 from cosim.scenario.load import Scenario
@@ -35,7 +35,10 @@ class World:
         self.drawn: dict[str, float | str] = {}  # the values of uncertain keys, where this world is one run's own
         self.physics, self.planner, self.base = machinery.physics, machinery.planner, machinery.base
         self.layout = Layout(setup.case.grid, setup.substations, self.physics.network.topology)
-        self.energiser = Energiser(self.physics, above(self.base, setup.settings.restoration.max_voltage_pu))
+        band = setup.settings.restoration
+        self.energiser = Energiser(
+            self.physics, below(self.base, band.min_voltage_pu), above(self.base, band.max_voltage_pu)
+        )
         self.schedule = Schedule(self.physics.network, setup.plan) if setup.plan else None
         self.plug_ins, self.metrics = dict[tuple[str | int, ...], plug_ins.Loaded](), list[str]()
         for path, keys in setup.settings.plug_ins():

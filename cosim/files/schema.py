@@ -115,11 +115,13 @@ def _complaint(error: ErrorDetails) -> str:
         return f"{shown} is not known. {suggest(shown, choices)}"
     if kind.startswith(("greater", "less")):
         [(bound, limit)] = context.items()
-        return f"{shown} is out of range. It must be {_BOUNDS[bound]} {limit:g}."
+        share = f" If that is a percentage, write {shown}%." * (limit == 1 and bound == "le" and str(given).isdigit())
+        return f"{shown} is out of range. It must be {_BOUNDS[bound]} {limit:g}.{share}"
     if kind.startswith(("float", "int", "finite")):
         if re.fullmatch(r"[+-]?\d[\d.]*([, ']\d+)+.*", shown):
             return f"{shown} is ambiguous. Write a decimal point, and no separator of thousands."
-        return f"{shown} is not a {'whole' if kind.startswith('int') else 'finite'} number. Write one."
+        remedy = "Write it without a unit." if re.fullmatch(r"[\d.]+ ?[A-Za-z%°]+", shown) else "Write one."
+        return f"{shown} is not a {'whole' if kind.startswith('int') else 'finite'} number. {remedy}"
     if kind.startswith("bool"):
         return f"{shown} is neither true nor false. Write one of the two."
     if kind in ("model_type", "dict_type"):

@@ -38,6 +38,8 @@ def read_overload_relays(
             f"above the continuous one, {branches.name[lacking.argmax()]} among them. It is assumed to be 120 %, or "
             "what protection.assumed_emergency_percent says."
         )
+    if (each("instant_percent") < trip_percent)[having("definite_time")].any():
+        notes.append("instant_percent is below trip_percent, under which no branch trips. Raise the first.")
     return OverloadSettings(
         {model: having(model) for model in sorted(keys.models)},
         np.where(np.isnan(trip_percent), keys.assumed_emergency_percent, trip_percent),

@@ -99,7 +99,7 @@ class SetupBuilder:
             profile,
             plan if redispatched else None,
             document,
-            read_machines(settings.frequency, case.grid, names, inputs, document, notes),
+            read_machines(settings.frequency, case, names, inputs, document, notes),
             read_fast_relays(settings.protection, case, names, document),
             read_overload_relays(settings.protection, case, names, document, notes),
         )

@@ -128,7 +128,7 @@ def _is_worth_telling(event: Event) -> bool:
 def main_chain(events: Sequence[Event]) -> list[Event]:
     """What led to the largest loss of load at one stroke, or else to the last trip or command; in order of time."""
     ends = {event.cause for event in _largest_loss(events)} - {None}
-    for kind in ("trip", "command", "alarm", "voltage_relay", "outage", "fault"):
+    for kind in ("trip", "reclose_blocked", "command", "alarm", "voltage_relay", "outage", "fault"):
         ends = ends or {next((event.id for event in reversed(events) if event.kind == kind), None)} - {None}
     chain = set[int]()
     for last in ends:
@@ -166,8 +166,9 @@ def _together(alike: list[Event]) -> list[str]:
 def tell(events: Sequence[Event], start_s: float) -> list[str]:
     if not (chain := main_chain(events)):
         return ["Nothing happens."]
-    # Of a frequency that goes on falling or rising, only where it ends is told.
+    # Of a frequency that goes on falling or rising, only where it ends is told, and none that merely times a relay.
     passed = {a.id for a, b in pairwise(chain) if a.kind == b.kind == "frequency" and a.detail == b.detail}
+    passed |= {event.id for event in chain[:-1] if event.kind == "frequency" and not event.detail}
     told = (event for event in chain if event.kind != "alarm" and event.id not in passed)
     alike = groupby(told, lambda event: (event.time_s, event.kind, event.detail))
     lines = [f"{clock(time_s, start_s)} {line}" for (time_s, *_), own in alike for line in _together(list(own))]

@@ -56,3 +56,14 @@ def test_rts24_comes_back_whole_and_no_plant_absorbs_more_than_it_can(preset):
             least = np.bincount(grid.units.bus, np.minimum(grid.units.min_mvar, 0) * state.running, 24)
             assert ((injected - least)[state.live] > -1).all() and state.vm_pu.max() < 1.105
     assert sim.metrics["load_lost_at_end_mw"] == 0 and sim.truth.branches.closed.all()
+
+
+def test_the_control_room_brings_all_load_back_within_its_band():
+    """Over 2-6 alone, the reactor of bus 6 holds it at 0.87 pu, so it has to wait for its cable."""
+    outage = {"outage": {"units": ["G18", "G21"]}, "duration": "1h"}
+    keys = {"preset": "control_room", "grid": "rts24", "frequency": {"shedding": []}, "events": [outage]}
+    simulation = cosim.Simulation(keys | {"duration": "18h"})
+    simulation.run_until("18h")
+    metrics = simulation.metrics
+    assert (metrics["max_load_lost_mw"], metrics["load_lost_at_end_mw"]) == pytest.approx((2850, 0))
+    assert metrics["min_voltage_pu"] >= 0.9 and metrics["max_voltage_pu"] <= 1.1

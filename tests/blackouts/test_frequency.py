@@ -224,3 +224,62 @@ def test_losses_of_generation_beside_andes(case, tmp_path):
     )
     assert ours == approx(andes, rel=0.03 if case["name"].startswith("ieee14") else 0.12)
     assert ours == approx(one_bus, abs=0.002)
+
+
+def test_a_unit_keeps_its_upper_limit_when_others_trip(tmp_path):
+    buses, units = [(1, 0), (2, 350), (3, 200)], [(1, 55, 100)] * 10
+    case = write_case(tmp_path, buses, units, [(1, 2, 9000), (1, 3, 9000)])
+    frequency = {"max_hz": 60.3, "shedding": []}
+    events = play({"grid": {"case": case, "flow": "dc"}, "frequency": frequency, "events": [{"outage": "1-3"}]})
+    trips = [events[event.cause].value for event in of_kind(events, "unit_trip")]
+    assert 2 < len(trips) < 10 and all(hz >= 60.3 + 0.06 * n for n, hz in enumerate(trips))
+
+
+@pytest.mark.parametrize("at_s", [659, 659.9, 660])
+def test_a_schedule_that_falls_into_a_swing_does_not_come_to_the_rescue(at_s):
+    def outcome(at_s):
+        outages = [
+            {"at": "1min", "outage": {"units": "G15#1"}},
+            {"at": f"{at_s}s", "outage": {"units": ["G18", "G21"]}},
+        ]
+        events = play({"grid": "rts24", "frequency": True, "restoration": True, "duration": "12min", "events": outages})
+        return lowest(events), sum(event.value for event in of_kind(events, "load_shed"))
+
+    assert outcome(at_s) == approx(outcome(600), abs=0.01)
+
+
+@pytest.mark.parametrize("apart_s", [0.01, 0.2])
+def test_small_steps_add_up(tmp_path, apart_s):
+    units, lost = [(4, 4)] * 40 + [(500, 1000)] * 2, {unit + 1: round(1 + apart_s * unit, 2) for unit in range(40)}
+    assert lowest(play(station(tmp_path, units, lost))) == approx(reference(units, lost)[1].min(), abs=0.003)
+
+
+@pytest.mark.parametrize("bystander", ["1-2", {"units": "G15#1"}])
+def test_a_slight_change_during_a_swing_does_not_take_the_blame(bystander):
+    outages = [{"at": "60s", "outage": {"units": "G18"}}, {"at": "60.5s", "outage": bystander}]
+    events = play({"grid": "rts24", "frequency": True, "events": outages})
+    assert events[events[of_kind(events, "load_shed")[0].cause].cause].element == "G18"
+
+
+@pytest.mark.parametrize(("reserve", "is_short"), [(0.09, True), (0.1, False)])
+def test_a_largest_unit_beyond_the_reserve_gets_a_warning(tmp_path, reserve, is_short):
+    notes = cosim.load_scenario(station(tmp_path, [(100, 100), (90, 500), (90, 500)], {1: 1}, reserve=reserve)).notes
+    assert (
+        "the largest unit, G1#1, gives 100 MW, and the others have a primary reserve of 90 MW" in str(notes)
+    ) == is_short
+
+
+def test_a_stage_and_a_column_without_effect_get_warnings(tmp_path):
+    (tmp_path / "units.csv").write_text("unit,H,dorop\nG1#1,4,0.04\n")
+    keys = {"table": tmp_path / "units.csv", "shedding": [{"hz": 59, "share": 0.1}, {"hz": 49, "share": 0.1}]}
+    notes = str(cosim.load_scenario(station(tmp_path, FLEET, {1: 1}, keys)).notes)
+    assert "stage of shedding at 49 Hz" in notes and "dorop is left out. Did you mean droop?" in notes
+
+
+@pytest.mark.parametrize(
+    ("keys", "remedy"),
+    [(50, "nominal_hz: 50"), ({"droop": 5}, "write 5%"), ({"nominal_hz": "50Hz"}, "without a unit")],
+)
+def test_a_slip_is_told_its_remedy(keys, remedy):
+    with pytest.raises(cosim.InputError, match=remedy):
+        cosim.load_scenario({"grid": "rts24", "frequency": keys})

@@ -9,7 +9,8 @@ from support import chain, feeders, of_kind, play, story, through_a_folder, two_
 
 import cosim
 from cosim import InputError
-from cosim.engine.simulation import simulate
+from cosim.engine.simulation import Model, play_out, simulate
+from cosim.report.replay.frames import Recorder
 from cosim.scenario.load import load
 from cosim.statistics.verdicts import judge
 from cosim_agents import Cognition, Relay
@@ -267,3 +268,22 @@ def test_no_tree_is_met_in_the_base_case_or_by_a_transformer_or_a_cable():
 def test_bad_settings_are_refused_by_line(written, complaint, tmp_path):
     with pytest.raises(InputError, match=complaint):
         load(write_scenario(tmp_path, f"format: 1\ngrid: rts24\nprotection:\n  {written}\n"))
+
+
+def test_a_tree_that_a_rising_load_brings_within_reach_has_that_as_its_cause(tmp_path):
+    (tmp_path / "load.csv").write_text("load_mw\n130\n180\n")
+    keys = {"load": {"profile": str(tmp_path / "load.csv"), "step": "1h"}, "start": "00:00", "duration": "2h"}
+    events = play(lines(tmp_path, 2, 130, {"branches": {"1-2#2": {"tree_percent": 80}}}, events=[], **keys))
+    assert trips(events)[0] == (3600 + warming_s(65, 90, 80, 720), "1-2#2", "tree")
+    assert chain(events, of_kind(events, "trip")[0]) == ["trip", "demand"]
+
+
+def test_the_replay_shows_a_conductor_warm_up_to_its_limit():
+    recorder = Recorder()
+    play_out(model := Model(world(in_dc(THERMAL)), 1, 0), recorder.watch)
+    frames = [frame for frame in recorder.finish(model) if "warmth" in frame["changes"]]
+    assert recorder.conductors.limits() == {"trip": [110, 110], "tree": [None, None]}
+    assert [(frame["time_s"], frame["changes"]["warmth"]) for frame in frames][:2] == [
+        (60, [1, 65]),
+        (approx(60 + warming_s(65, 130, 110)), [1, 110]),
+    ]

@@ -12,8 +12,9 @@ from cosim.grid.model import Floats
 
 
 class Energiser:
-    def __init__(self, physics: Physics, highest_pu: Floats) -> None:
-        self._physics, self._network, self._highest_pu = physics, physics.network, highest_pu
+    def __init__(self, physics: Physics, lowest_pu: Floats, highest_pu: Floats) -> None:
+        self._physics, self._network = physics, physics.network
+        self._lowest_pu, self._highest_pu = lowest_pu, highest_pu
 
     def black_start(self, state: State, unit: int) -> Change | None:
         """With the largest part that the unit can hold. None where it cannot even hold its own bus."""
@@ -47,13 +48,18 @@ class Energiser:
             yield tuple(topology.boundary(state.closed, np.isin(np.arange(n), order[:count])).tolist())
 
     def keeps_limits(self, before: State, after: State) -> bool:
-        """Whether no voltage is too high and no plant absorbs too much, or at least no more so than before."""
+        """Whether no voltage is out of its band and no plant absorbs too much, or at least no more so than before."""
         if not self._network.ac:
             return True
-        if (after.vm_pu > np.maximum(self._highest_pu, before.vm_pu + 1e-3)).any():
+        if (after.vm_pu > np.maximum(self._highest_pu, before.vm_pu + 1e-3)).any() or not self.holds_up(before, after):
             return False
         allowed_mvar = self._excess_mvar(before) + 0.01 * self._network.fineness
         return not self._physics.rules.reactive_limits or self._excess_mvar(after) <= allowed_mvar
+
+    def holds_up(self, before: State, after: State) -> bool:
+        """Whether no voltage is too low, or at least hardly more so than before."""
+        lowest_pu = np.minimum(self._lowest_pu, np.where(before.live, before.vm_pu - 1e-3, np.inf))
+        return not (after.live & (after.vm_pu < lowest_pu)).any()
 
     def _excess_mvar(self, state: State) -> float:
         """The power flow lets the last plant of an island absorb whatever is left."""

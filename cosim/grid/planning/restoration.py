@@ -80,7 +80,10 @@ class Study:
         if not completes and picked_mw.sum() < (least_mw if network.ac or part < 1 else self.smallest_mw):
             return None
         moves = _set_points(picture.output_mw + raised_mw, raised_mw > 0)
-        return self._made_safe(Change(set_units=moves, shed_loads=_set_points(-picked_mw, picked_mw > 0)))
+        change = self._made_safe(Change(set_units=moves, shed_loads=_set_points(-picked_mw, picked_mw > 0)))
+        return (
+            change if change and self.energiser.holds_up(self.model, self.physics.after(self.model, change)) else None
+        )
 
     def _made_safe(self, change: Change) -> Change | None:
         """The step, with whatever redispatch keeps it from overloading a branch."""

@@ -8,8 +8,10 @@ import numpy as np
 
 from cosim.engine.simulation import Model
 from cosim.grid.flow.state import State
+from cosim.grid.heat import Heat
 from cosim.grid.model import Floats
 from cosim.grid.planning.picture import Picture
+from cosim.report.replay.conductors import Conductors
 from cosim.report.replay.trace import Trace, islands_by_bus
 
 OPEN = -1  # in place of a loading
@@ -21,6 +23,7 @@ class Moment(NamedTuple):
     time_s: float
     events: int  # how many are logged by then
     state: State
+    heat: Heat
     picture: Picture
     silent: frozenset[int]
     alarms: list[tuple[int, int, float | None]]  # branch, event, and when the MTU expects the trip; most urgent first
@@ -37,6 +40,7 @@ class Recorder:
         self._channels: dict[str, Floats] = {}
         self._alarms: list[tuple[int, int, float | None]] = []
         self._sim: Model
+        self.conductors: Conductors
         self._latest: Moment  # kept or not
         self._scan_is_due = False
         self.trace: Trace | None = None  # where the frequency is followed
@@ -58,7 +62,9 @@ class Recorder:
 
     def _begin(self, simulation: Model) -> None:
         self._sim, base = simulation, simulation.world.base
-        self._latest = Moment(0.0, len(simulation.log.events), base, Picture.of(base), frozenset(), [])
+        self.conductors = Conductors(simulation)
+        heat = self.conductors.follow(0.0, base.flows.loading_percent)
+        self._latest = Moment(0.0, len(simulation.log.events), base, heat, Picture.of(base), frozenset(), [])
         self._keep(self._latest)
 
     def _take_scan(self) -> None:
@@ -72,7 +78,8 @@ class Recorder:
             (branch, alarm.event, round(now_s + left_s, 1) if math.isfinite(left_s := mtu.time_left_s(alarm)) else None)
             for branch, alarm in sorted(mtu.alarms.items(), key=lambda item: mtu.urgency(item[0]))
         ]
-        self._latest = Moment(now_s, len(events), sim.plant.state, mtu.picture, mtu.silent, alarms)
+        heat = self.conductors.follow(now_s, sim.plant.state.flows.loading_percent)
+        self._latest = Moment(now_s, len(events), sim.plant.state, heat, mtu.picture, mtu.silent, alarms)
         if new := events[before.events :]:
             self._keep(before)
             # What people did in the meantime changed neither the grid nor the picture.
@@ -103,6 +110,9 @@ class Recorder:
     def _read(self, moment: Moment) -> dict[str, Floats]:
         layout = self._sim.world.layout
         channels = {"stale": np.isin(layout.substations.of_bus, list(moment.silent)).astype(float)}
+        channels["warmth"] = self.conductors.warmth_percent(
+            moment.heat, moment.time_s, moment.state.flows.loading_percent
+        )
         if self.trace:
             channels["island"] = islands_by_bus(moment.state).astype(float)
         for side, picture in (("true", Picture.of(moment.state)), ("seen", moment.picture)):

@@ -5,7 +5,7 @@ from typing import Annotated
 from pydantic import Field
 
 from cosim.files.schema import Switchable, written
-from cosim.files.values import Duration, Name, Number, Percent
+from cosim.files.values import Duration, Factor, Name, Number, Percent
 
 Loadability = Annotated[Percent, Field(ge=50)]
 
@@ -15,7 +15,7 @@ class DistanceKeys(Switchable):
 
     loadability_percent: Loadability = 200
     """The loading at which it picks up, at 1 pu and with the current lagging by 30°. Plausibly 130 to 300."""
-    reach: Annotated[Number, Field(ge=1, le=1000)] = 1.5
+    reach: Annotated[Factor, Field(ge=1, le=20)] = 1.5
     """Whatever the rating, its circle covers this multiple of the branch's own impedance. Plausibly 1.2 to 3."""
     delay: Duration = written("1s")
     """How long the apparent impedance must lie inside the circle. Plausibly 0.5 to 2 s."""

@@ -53,6 +53,12 @@ class FrequencyKeys(Switchable):
     secondary_time: Annotated[Duration, Field(ge=1)] = written("5min")
     """The time that it then takes to bring the frequency back. Plausibly 2 to 15 min."""
 
+    @classmethod
+    def expand(cls, value: Any) -> Any:
+        if str(value).replace(".", "", 1).isdigit() and float(value) > 1:
+            raise ValueError(f"{value} stands where keys belong. Write {{nominal_hz: {value}}}.")
+        return super().expand(value)
+
     @field_validator("shedding")
     @classmethod
     def _usual_stages(cls, stages: tuple[Stage, ...] | None, info: ValidationInfo) -> tuple[Stage, ...]:
@@ -82,5 +88,8 @@ class FrequencyKeys(Switchable):
         if sum(stage.share for stage in stages) > 1 + 1e-9:
             raise ValueError("the stages shed more than the whole demand. Give each its own share, not a running sum.")
         if self.lead_time > self.lag_time:
-            raise ValueError("lead_time is longer than lag_time, which no turbine has. Exchange them.")
+            raise ValueError(
+                f"lead_time, {self.lead_time:g} s, is longer than lag_time, {self.lag_time:g} s, which no turbine has. "
+                "Give both, with the shorter as lead_time."
+            )
         return self

@@ -120,5 +120,7 @@ class RestorationKeys(Switchable):
     """For a unit that has tripped, once its bus is live."""
     black_start_time: Pause = written("2h")
     """After that, for a unit whose bus is still dead. Any unit can start an island."""
+    min_voltage_pu: Annotated[Number, Field(ge=0, lt=1)] = 0
+    """No step takes a bus below this, unless the base case has it within 0.05 pu of that already."""
     max_voltage_pu: Annotated[Number, Field(gt=1, le=10)] = 1.1
-    """No step lifts a bus above this, unless the base case has it within 0.05 pu of that already."""
+    """Likewise above this."""

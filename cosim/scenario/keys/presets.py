@@ -34,16 +34,18 @@ PRESETS: dict[str, dict[str, Any]] = {
         },
         "frequency": FrequencyKeys(),
         "ramps": {"percent_per_min": 3.0},
-        "restoration": RestorationKeys(),
+        "restoration": RestorationKeys(min_voltage_pu=0.9),
     },
 }
 Keys = TypeVar("Keys", bound=BaseModel)
 
 
 def filled(section: Keys, defaults: dict[str, Any]) -> Keys:
-    update = {
-        key: filled(getattr(section, key), value) if isinstance(value, dict) else value
-        for key, value in defaults.items()
-        if isinstance(value, dict) or key not in section.model_fields_set
-    }
+    update = {}
+    for key, value in defaults.items():
+        if key not in section.model_fields_set and not isinstance(value, dict):
+            update[key] = value
+        elif isinstance(value, dict | BaseModel):
+            own = value if isinstance(value, dict) else value.model_dump(exclude_unset=True)
+            update[key] = filled(getattr(section, key), own)
     return section.model_copy(update=update) if update else section

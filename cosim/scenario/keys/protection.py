@@ -8,7 +8,9 @@ from pydantic import (
     PlainValidator,
     TypeAdapter,
     ValidationError,
+    ValidationInfo,
     WithJsonSchema,
+    field_validator,
     model_validator,
 )
 
@@ -89,7 +91,7 @@ class ProtectionKeys(Section):
     overload_delay: Duration = written("20min")
     """`definite_time`: a branch trips after this long above `trip_percent`. From Nan and Kröger."""
     instant_percent: Overload = 200
-    """`definite_time`: a branch trips at once above this loading. An assumption."""
+    """`definite_time`: a branch trips at once above this loading and `trip_percent`. An assumption."""
     time_at_150_percent: Duration = written("5min")
     """`overload_integral`: the time to trip at 150 % of `trip_percent`. An assumption."""
     time_constant: TimeConstant = written("12min")
@@ -107,6 +109,12 @@ class ProtectionKeys(Section):
     """A branch within one island does not close while the angle across it is greater."""
 
     _short_for = "model"
+
+    @field_validator("hidden_failure_probability", "reclose_angle_deg", mode="before")
+    @classmethod
+    def _turned_off(cls, value: Any, info: ValidationInfo) -> Any:
+        """As `false` turns any other mechanism of a preset off."""
+        return cls.model_fields[str(info.field_name)].default if str(value).lower() == "false" else value
 
     @property
     def models(self) -> set[str]:

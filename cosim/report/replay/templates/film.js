@@ -22,6 +22,7 @@ const emptyGrid = () => ({
 });
 const film = {
   at: -1, true: emptyGrid(), seen: emptyGrid(), stale: perBus(), island: perBus(), chosen: null, pointed: null,
+  warmth: new Float64Array(branches.name.length), // as a steady loading; zero where it is of no interest
   parted: new Float64Array(branches.name.length), // when last opened, it was to bring an island to life in parts
 };
 

@@ -172,6 +172,22 @@ function showAlarms() {
   byId("alarms").replaceChildren(rows.length ? make("table", "", head, ...rows) : make("p", "note", "No alarm stands."));
 }
 
+function showConductors() {
+  if (!data.heat) return;
+  const limitOf = branch => Math.min(data.heat.trip[branch] ?? Infinity, data.heat.tree[branch] ?? Infinity);
+  const nearness = branch => film.warmth[branch] / limitOf(branch);
+  const warm = where(film.warmth, branch => film.warmth[branch] > 0).sort((a, b) => nearness(b) - nearness(a));
+  const rows = warm.slice(0, 10).map(branch => {
+    const loading = film.true.loading[branch], limit = limitOf(branch);
+    return tableRow("td", [
+      branches.name[branch], loading === OPEN ? "open" : `${number(loading, 0)} %`, `${number(film.warmth[branch])} %`,
+      `${limit === data.heat.tree[branch] ? "tree" : "trip"} at ${number(limit, 0)} %`,
+    ]);
+  });
+  const table = make("table", "", tableRow("th", ["Branch", "Loading", "As warm as at", "Limit"]), ...rows);
+  byId("conductors").replaceChildren(rows.length ? table : make("p", "note", "None is near its limit."));
+}
+
 function showOperators() {
   if (!Object.keys(data.operators).length) return byId("operators").replaceChildren(make("p", "note", "Nobody attends."));
   byId("operators").replaceChildren(...Object.entries(data.operators).flatMap(([name, given]) => {

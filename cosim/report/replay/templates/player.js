@@ -12,7 +12,7 @@ function show(index) {
   slider.setAttribute("aria-valuetext", clock);
   byId("clock").textContent = clock + (hundredths ? `.${String(hundredths).padStart(2, "0")}` : "");
   byId("step").textContent = `step ${number(film.at)} of ${number(frames.length - 1)}`;
-  for (const part of [showCaption, showStates, showReadout, showAlarms, showOperators, showEvents, drawGrids, drawCourse, drawTrace]) part();
+  for (const part of [showCaption, showStates, showReadout, showAlarms, showConductors, showOperators, showEvents, drawGrids, drawCourse, drawTrace]) part();
 }
 
 function pause() {
