@@ -18,6 +18,7 @@ from cosim.kernel.live_classes import passed_here
 from cosim.kernel.log import Event
 from cosim.scenario.load import Scenario, load
 from cosim.statistics.metrics import measure
+from cosim.statistics.strains import STRAINS
 from cosim.store.errors import CampaignError, Unrepeatable
 from cosim.store.manifest import other_version
 from cosim.store.results import Results, runs_of, stored_log
@@ -106,7 +107,8 @@ class Rerun:
         """Its log, without the remarks that Cosim 0.1 did not make, so that ids agree with those in such a folder."""
         if "metrics" in self._results.manifest:
             return simulation.log.events
-        kept = [event for event in simulation.log.events if event.kind not in ("voltage", "imbalance", "gave_up")]
+        remarks = ("voltage", *(own.kind for own in STRAINS.values()))
+        kept = [event for event in simulation.log.events if event.kind not in remarks]
         ids: dict[int | None, int] = {event.id: number for number, event in enumerate(kept)}
         return [event._replace(id=ids[event.id], cause=ids.get(event.cause)) for event in kept]
 

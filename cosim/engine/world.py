@@ -3,11 +3,14 @@
 from dataclasses import replace
 from functools import cache, partial
 
+import numpy as np
+
 from cosim.engine.kinds import check_component, check_relay, kind_of
 from cosim.engine.layout import Layout
 from cosim.files.errors import InputError, Problem
 from cosim.files.tree import fold, placed
 from cosim.grid.flow.physics import Physics
+from cosim.grid.model import Floats
 from cosim.grid.planning.energising import Energiser
 from cosim.grid.planning.remedy import Planner
 from cosim.grid.planning.schedule import Schedule
@@ -29,16 +32,26 @@ class Machinery:
         self.base = replace(case.base)  # with a serial of this process
 
 
+def _voltage_band(setup: Setup) -> tuple[Floats, Floats]:
+    """By bus, what restoration keeps to. It stays clear of the voltage relays too."""
+    keys, protection, base = setup.settings.restoration, setup.settings.protection, setup.case.base
+    lowest_pu, highest_pu = below(base, keys.min_voltage_pu), above(base, keys.max_voltage_pu)
+    if (relays := setup.fast_relays) and protection.unit_voltage.enabled:
+        has_units = np.isin(np.arange(len(base.live)), setup.case.grid.units.bus)
+        lowest_pu = np.maximum(lowest_pu, (relays.lowest_for_units_pu + 0.01) * has_units)
+        highest_pu = np.minimum(highest_pu, np.where(has_units, relays.highest_for_units_pu - 0.01, np.inf))
+    if relays and protection.over_voltage.enabled:
+        highest_pu = np.minimum(highest_pu, relays.highest_pu - 0.01)
+    return lowest_pu, highest_pu
+
+
 class World:
     def __init__(self, scenario: Scenario, setup: Setup, machinery: Machinery) -> None:
         self.setup, self.machinery, self.inputs = setup, machinery, scenario.inputs
         self.drawn: dict[str, float | str] = {}  # the values of uncertain keys, where this world is one run's own
         self.physics, self.planner, self.base = machinery.physics, machinery.planner, machinery.base
         self.layout = Layout(setup.case.grid, setup.substations, self.physics.network.topology)
-        band = setup.settings.restoration
-        self.energiser = Energiser(
-            self.physics, below(self.base, band.min_voltage_pu), above(self.base, band.max_voltage_pu)
-        )
+        self.energiser = Energiser(self.physics, *_voltage_band(setup))
         self.schedule = Schedule(self.physics.network, setup.plan) if setup.plan else None
         self.plug_ins, self.metrics = dict[tuple[str | int, ...], plug_ins.Loaded](), list[str]()
         for path, keys in setup.settings.plug_ins():

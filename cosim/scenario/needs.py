@@ -213,6 +213,7 @@ _NEEDS: list[tuple[str, str, str, Callable[[Settings], object]]] = [
         lambda s: s.load.profile not in (None, "rts"),
     ),
     ("load", "peak", "a profile", lambda s: s.load.profile),
+    ("load", "reactors", "a profile and AC flow", lambda s: s.load.profile and s.grid.flow == "ac"),
     ("load", "start_day", "a profile and a fixed start", lambda s: s.load.profile and s.start != "random"),
     ("load", "redispatch_delay", "a profile, failure rates or restoration", _is_redispatched),
     ("reliability", "branches units faults", "background: true, a storm or a weighted outage", _uses_rates),

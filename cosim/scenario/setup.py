@@ -18,6 +18,7 @@ from cosim.scenario.fast_relays import read_fast_relays
 from cosim.scenario.keys.grid import GridKeys
 from cosim.scenario.keys.horizon import LoadKeys
 from cosim.scenario.keys.top import Settings
+from cosim.scenario.light_load import with_reactors
 from cosim.scenario.machines import read_machines
 from cosim.scenario.overload_relays import read_overload_relays
 from cosim.scenario.posts import Post, read_posts
@@ -62,7 +63,7 @@ class SetupBuilder:
         self.notes: list[str] = []
         self._grids: dict[str, tuple[Grid, Names]] = {}
         self._cases: dict[GridKeys, Case | InputError] = {}
-        self._loads: dict[tuple[Case, LoadKeys], tuple[Profile | None, Plan]] = {}
+        self._loads: dict[tuple[Case, LoadKeys], tuple[Case, Profile | None, Plan]] = {}
 
     def setup(self, settings: Settings, document: Document) -> Setup:
         case, inputs = self._case(settings.grid, document), self.inputs
@@ -77,8 +78,10 @@ class SetupBuilder:
         ramps = read_ramps(settings.ramps, case.grid, names, inputs, document, notes)
         if (case, settings.load) not in self._loads:
             profile = read_profile(settings.load, case, inputs, document)
-            self._loads[case, settings.load] = profile, plan_dispatch(case, profile, notes)
-        profile, plan = self._loads[case, settings.load]
+            plan = plan_dispatch(case, profile, notes)
+            own = with_reactors(case, profile, plan, settings.load.reactors, notes)
+            self._loads[case, settings.load] = own, profile, plan
+        case, profile, plan = self._loads[case, settings.load]
         profile = for_run(profile, settings)
         notes += check_profile(profile, settings, document)
         for path, plug_in in settings.plug_ins():

@@ -54,6 +54,7 @@ _WORDS = {
     "frequency: secondary_control": "Secondary control calls on more reserve, at {value:.3f} Hz",
     "frequency: restored": "The frequency at bus {element} is back at {value:g} Hz",
     "imbalance": "The island of bus {element} survives a {detail} of {value:.0f} %, which no real one could",
+    "over_absorbed": "The plant at bus {element} has to absorb {mw} MVAr beyond its limit",
     "gave_up": "Cosim gives up its search for the cause of a collapse, in an island of {mw} MW",
     "gave_up: frequency": "The frequency of an island of {mw} MW does not settle, and Cosim gives up following it",
     "open": "{element} is opened, to bring its island to life a part at a time",

@@ -25,6 +25,12 @@ STRAINS = {
         "an island survived an imbalance that no real one could in {runs}",
         "It was balanced at once, so the loss may be too small. Set `frequency: true` to see whether it would live.",
     ),
+    "over_absorptions": Strain(
+        "over_absorbed",
+        "a plant absorbed far more MVAr than its limit allows in {runs}",
+        "The lines gave more than all units could take. A real voltage would have run away, so the loss may be too "
+        "small. See the over_absorbed events.",
+    ),
 }
 
 

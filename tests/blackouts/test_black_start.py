@@ -67,3 +67,22 @@ def test_the_control_room_brings_all_load_back_within_its_band():
     metrics = simulation.metrics
     assert (metrics["max_load_lost_mw"], metrics["load_lost_at_end_mw"]) == pytest.approx((2850, 0))
     assert metrics["min_voltage_pu"] >= 0.9 and metrics["max_voltage_pu"] <= 1.1
+
+
+@pytest.mark.parametrize(("unit_voltage", "is_back"), [(False, True), ({"min_pu": 0.9}, False)])
+def test_no_load_is_picked_up_that_would_trip_a_unit_for_its_voltage(tmp_path, unit_voltage, is_back):
+    """Over one line, all the load takes its bus, and the unit there that has no MVAr, to 0.88 pu."""
+    (tmp_path / "weak.m").write_text(
+        "mpc.version = '2'; mpc.baseMVA = 100;\n"
+        "mpc.bus = [1 3 0 0 0 0 1 1 0 230 1 1.1 0.9; 2 2 110 0 0 0 1 1 0 230 1 1.1 0.9];\n"
+        "mpc.gen = [1 100 0 300 -300 1 100 1 400 0; 2 10 0 0 0 1 100 1 10 0];\n"
+        "mpc.branch = [1 2 0 0.42 0 900 0 0 0 0 1 -360 360; 1 2 0 0.42 0 900 0 0 0 0 1 -360 360];\n"
+    )
+    scenario = chain_of_cables(tmp_path, 0) | {
+        "grid": {"case": tmp_path / "weak.m"},
+        "protection": {"unit_voltage": unit_voltage},
+        "events": [{"outage": "1-2#1", "duration": "1min"}, {"outage": "1-2#2"}],
+    }
+    events = play(scenario)
+    assert of_kind(events, "load_restored") and not of_kind(events, "voltage_relay")
+    assert (measure(events, 9 * 3600, 110)["load_lost_at_end_mw"] == 0) == is_back

@@ -61,7 +61,7 @@ class ReactiveLimits:
         side[plants.references[0]] = 0
         self.roles = BusRoles.of(network, plants, side)
         self._releases: Ints = -np.abs(side, dtype=np.intp)  # to undo a wrong guess is not to hunt
-        self.has_hunted = False
+        self.has_hunted = self.is_overrun = False  # the second once a plant has had to absorb beyond its limit
         self._absorbing: list[int] = []  # buses that hold their voltage whatever the lines charge
 
     def apply(self, output_mvar: Floats, voltage: Complexes) -> bool | None:
@@ -85,11 +85,13 @@ class ReactiveLimits:
             if side > 0:
                 return None
             beyond[roles.indices[0]] = False  # the last plant absorbs whatever the lines charge
+            self.is_overrun = True
         if self.has_hunted and not np.count_nonzero(beyond | released):
             # Under its set point at its lower limit, a bus would give a low voltage that no regulator allows.
             under_pu = np.where(roles.side < 0, self.network.set_vm_pu - np.abs(voltage), 0.0)
             if under_pu.max() > HUNTING_PU:
                 self._absorbing += np.flatnonzero(released := under_pu > under_pu.max() - 1e-6).tolist()
+                self.is_overrun = True
         return self._move(beyond, side, released)
 
     def stuck(self, voltage: Complexes) -> Bools:

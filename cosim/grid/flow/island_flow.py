@@ -36,6 +36,7 @@ class OperatingPoint(NamedTuple):
     balance: Balance  # of the units in `IslandFlow.units`
     served: Floats  # after under-voltage shedding, and before the balance's under-frequency shedding
     at_limit: Sides
+    excess_mvar: Floats | None  # by bus, what its plant absorbs beyond its limit, where any may
 
 
 class IslandFlow:
@@ -121,7 +122,8 @@ class IslandFlow:
                 first = next(own for own in rounds if (own[0].side[stuck] > 0).any())
                 return self._collapse(*first) if trace else Collapse()
             elif within_limits:
-                return OperatingPoint(voltage, balanced._replace(output_mw=output), served, roles.side)
+                excess = (roles.lowest_mvar - extra.imag).clip(0) if limits.is_overrun else None
+                return OperatingPoint(voltage, balanced._replace(output_mw=output), served, roles.side, excess)
         return Collapse()
 
     def _collapse(self, roles: BusRoles, wanted_mva: Complexes, start: Complexes) -> Collapse:

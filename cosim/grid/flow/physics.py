@@ -15,6 +15,7 @@ from cosim.grid.flow.topology import Island
 from cosim.grid.model import Bools, Complexes, DcLink, Floats, Ints
 
 SURVIVABLE = 0.5  # of an island's load or capacity, whichever is more; shedding schemes cover about half the load
+BEARABLE = 0.1  # MVAr beyond a plant's lower limit, for each MW of its capacity, that are not worth a caveat
 MOST_TRIPS = 200  # rejections and separations in one island at one instant, after which the search gives up
 
 
@@ -197,6 +198,10 @@ class Physics:
         draft.at_limit = (
             point.at_limit if draft.at_limit is None else np.where(island.holds, point.at_limit, draft.at_limit)
         )
+        if (excess_mvar := point.excess_mvar) is not None:
+            capacity_mw = np.bincount(flow.plants.bus, flow.plants.capacity_mw, len(excess_mvar))
+            for bus in np.flatnonzero(excess_mvar > BEARABLE * capacity_mw + self.network.fineness).tolist():
+                effects.append(Effect("over_absorbed", self.grid.buses.name[bus], float(excess_mvar[bus])))
         if np.count_nonzero(revived):
             effects += (Effect("bus_live", name) for name in self._bus_names(revived))
             draft.live |= revived

@@ -8,7 +8,7 @@ import numpy as np
 
 from cosim.grid.flow.solvers import Flows
 from cosim.grid.flow.topology import Island
-from cosim.grid.model import Bools, Complexes, Floats, Sides
+from cosim.grid.model import Bools, Complexes, Floats, Grid, Sides
 
 OVERLOAD_PERCENT = 100 + 1e-6  # a branch dispatched exactly to its rating is not overloaded by rounding
 
@@ -66,6 +66,13 @@ class State:
     @property
     def lost_mw(self) -> float:
         return float(self.demand_mva.real @ (1 - self.served))
+
+    def given_mvar(self, grid: Grid) -> Floats:
+        """By bus, what its units give."""
+        branches, buses, n = grid.branches, grid.buses, len(self.live)
+        given = np.bincount(branches.from_bus, self.flows.from_mva.imag, n)
+        given = given + np.bincount(branches.to_bus, self.flows.to_mva.imag, n)
+        return np.asarray(given + buses.shunt_mvar * self.vm_pu**2 + self.load_mva.imag + buses.fixed_mvar)
 
     def voltage_range(self, buses: Bools) -> tuple[float, float]:
         """Over those of some buses that are live."""

@@ -201,4 +201,4 @@ def tighten(limit_mw: Floats, flow_mw: Floats, state: State, allowed_percent: Fl
 
 
 def is_disturbed(state: State) -> bool:
-    return any(effect.detail != "over_frequency" and effect.kind != "curtailed" for effect in state.effects)
+    return any(e.detail != "over_frequency" and e.kind not in ("curtailed", "over_absorbed") for e in state.effects)

@@ -63,12 +63,7 @@ class Energiser:
 
     def _excess_mvar(self, state: State) -> float:
         """The power flow lets the last plant of an island absorb whatever is left."""
-        grid, n, flows = self._network.grid, len(state.live), state.flows
-        branches, buses, units = grid.branches, grid.buses, grid.units
-        given = np.bincount(branches.from_bus, flows.from_mva.imag, n) + np.bincount(
-            branches.to_bus, flows.to_mva.imag, n
-        )
-        given = given + buses.shunt_mvar * state.vm_pu**2 + state.load_mva.imag + buses.fixed_mvar
+        units, given = self._network.grid.units, state.given_mvar(self._network.grid)
         lowest = np.minimum(units.min_mvar, np.where(self._network.flexible.regulating, 0, np.minimum(units.q_mvar, 0)))
         least = self._network.per_bus(np.where(state.running, lowest, 0))
         return float(np.maximum(least - given, 0) @ (self._network.per_bus(state.running & units.forms_grid) > 0))

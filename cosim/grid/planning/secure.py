@@ -28,6 +28,7 @@ from cosim.grid.planning.lp import ProgrammeError
 from cosim.grid.planning.outage_limits import OutageLimits
 
 ROUNDS = 15
+ROUNDS_BUSES = 40_000  # over the grid's buses, this is how many rounds a large grid gets, and at least 3
 STEPS_BACK = (0.75, 0.5, 0.25)  # of the way to a dispatch that has no acceptable power flow
 
 
@@ -82,7 +83,7 @@ def _search(
         start.accept(state, "secure")  # raises, with the cause
     allowed = np.maximum(state.flows.loading_percent, max_loading_percent)
     limits, tried, is_stuck = OutageLimits(network), list[tuple[tuple[float, ...], State, tuple[int, ...]]](), False
-    for rounds_left in reversed(range(ROUNDS)):
+    for rounds_left in reversed(range(min(max(ROUNDS_BUSES // len(start.live), 3), ROUNDS))):
         study = Contingencies(physics, state)
         analysed = study.analysed()
         insecure = tuple(each.outage for each in analysed if each.overloads)

@@ -33,6 +33,7 @@ _TAGS = {
     "voltage_relay": "relay at {value:.3f} pu",
     "frequency": "{value:.2f} Hz",
     "imbalance": "{detail} of {value:.0f} %",
+    "over_absorbed": "{value:,.0f} MVAr too many",
     "reclose": "closed",
     "reclose_blocked": "blocked at {value:.0f}°",
 }

@@ -32,6 +32,8 @@ class LoadKeys(Section):
     """A gap in the table is interpolated up to this length, with a warning. A longer one is refused."""
     start_day: Annotated[Whole, Field(ge=0)] = 0
     """A run begins this many days after the first day of the profile."""
+    reactors: bool = False
+    """Where light load takes the intact grid above 1.1 pu, units may absorb as many MVAr as hold their voltages."""
     redispatch_delay: Lag = written("10min")
     """From the loss or return of a unit, or the closing of a branch, to a new dispatch. An assumption."""
 

@@ -33,6 +33,7 @@ PRESETS: dict[str, dict[str, Any]] = {
             "reclose_angle_deg": 45.0,
         },
         "frequency": FrequencyKeys(),
+        "load": {"reactors": True},
         "ramps": {"percent_per_min": 3.0},
         "restoration": RestorationKeys(min_voltage_pu=0.9),
     },
