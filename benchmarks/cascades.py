@@ -31,6 +31,7 @@ GRIDS = {
     "rts-gmlc": {"case": SHARED / "RTS_GMLC.m", "ratings": {"min_margin": "5%"}},
     "pglib118": {"case": SHARED / "pglib_opf_case118_ieee.m", "ratings": {"min_margin": "10%"}},
 }
+STRAINS = {"imbalance", "over_absorbed", "no_balance", "voltage_collapse"}
 TOLD = ("trip", "unit_trip", "run_back", "load_shed", "gave_up")
 
 
@@ -69,7 +70,7 @@ def campaign(name: str, preset: str, runs: int) -> str:
     events = [{"at": "1min", "outage": {"random_branches": 1}}]
     keys = {"preset": preset, "grid": GRIDS[name], "duration": "6h" if preset == "paper" else "20min", "events": events}
     worlds, began = build_worlds(cosim.load_scenario(keys | {"variants": variants})), time.process_time()
-    failed, gave_up, worst_mismatch, losses, worst = [], [], [0.0], [], []
+    failed, gave_up, worst_mismatch, losses, worst, strains = [], [], [0.0], [], [], Counter()
 
     def watch(model: Model) -> None:
         model.plant.watchers.append(lambda: worst_mismatch.__setitem__(0, max(worst_mismatch[0], mismatch(model))))
@@ -83,11 +84,12 @@ def campaign(name: str, preset: str, runs: int) -> str:
         losses.append(share := np.cumsum([0, *changes]).max() / world.setup.case.load_mw)
         failed += [f"run {run}: {error}"] * bool(error)
         gave_up += [run] * any(event.kind == "gave_up" for event in events)
+        strains.update({e.detail if e.kind == "bus_dead" else e.kind for e in events} & STRAINS)
         if len(worst) < 5 or share > worst[-1][0]:
             worst = sorted([*worst, (share, run, told(events))], key=lambda own: -own[0])[:5]
     head = (
         f"{name}, {preset}: {runs} runs in {time.process_time() - began:.0f} s; {len(failed)} failed; "
-        f"{len(gave_up)} gave up {gave_up[:5]}; mismatch {worst_mismatch[0]:.0e}; "
+        f"{len(gave_up)} gave up {gave_up[:5]}; {dict(strains)}; mismatch {worst_mismatch[0]:.0e}; "
         f"load lost: mean {np.mean(losses):.1%}, "
         f"99th percentile {np.quantile(losses, 0.99):.0%}, all of it in {np.sum(np.array(losses) > 0.999)} runs"
     )

@@ -9,6 +9,7 @@ import pytest
 from grid.support import Study, assert_sound, shed
 from pytest import approx
 from scipy.optimize import fsolve
+from support import of_kind, play
 
 from cosim.grid.cases import read_case
 from cosim.grid.flow import defence, island_flow
@@ -148,3 +149,11 @@ def test_an_island_that_lacks_over_half_its_power_is_flagged(small_grid, importe
     assert named(Study(grid).without("1-2"), "imbalance") == approx(flagged)
     unlimited = replace(grid, units=replace(grid.units, max_mw=np.array([9000, np.inf])))
     assert not Study(unlimited).without("1-2").effects
+
+
+def test_a_solution_with_a_bus_all_but_shorted_blacks_nothing_out(public_grids):
+    """Late in this cascade Newton's method finds one at 0.007 pu, whose losses exceed all generation."""
+    grid = {"case": public_grids / "pglib_opf_case118_ieee.m", "ratings": {"min_margin": "10%"}}
+    outage = {"outage": ["71-73", "90-91", "83-85", "75-118", "93-94"]}
+    events = play({"grid": grid, "duration": "6h", "operator": {"cognition": "none"}, "events": [outage]})
+    assert len(of_kind(events, "trip")) > 12 and "no_balance" not in {event.detail for event in events}

@@ -16,6 +16,7 @@ from cosim.grid.flow.topology import Island
 from cosim.grid.model import Bools, Complexes, Floats, Sides
 
 BALANCE_TOLERANCE_MW = 0.01  # how far the reference may end up beyond its limits
+SHORTED_PU = 0.25  # Newton's method can land on a solution in which a bus is all but shorted, which no grid reaches
 MAX_ROUNDS = 60  # of solving and then correcting for reactive limits and losses
 
 
@@ -95,7 +96,8 @@ class IslandFlow:
             if network.flexible.exist:
                 wanted += 1j * np.bincount(self.plants.bus, balanced.output_mw * self.plants.mvar_per_mw, len(load))
             slack = Slack(network, self.plants, roles, fleet, balanced, shared)
-            if (solved := slack.solve(draft.closed, wanted, voltage, insist=guess is None)) is None:
+            solved = slack.solve(draft.closed, wanted, voltage, insist=guess is None)
+            if solved is None or (network.ac and np.abs(solved).min(where=inside, initial=1) < SHORTED_PU):
                 if trace and not (shared or network.is_swing[roles.indices[0][0]]):
                     # It may be only the swing plant's stand-in that cannot deliver the change in the losses.
                     return self._search(served, None, True, trace)
