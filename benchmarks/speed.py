@@ -10,9 +10,8 @@ from typing import Any
 
 import highspy
 from campaigns import Campaign, campaigns
+from lightsim2grid.algorithm import NR_KLU, NRSing_KLU
 from unit import runpp_s
-
-from cosim.grid.flow import solvers
 
 in_solvers_s = [0.0]
 
@@ -53,7 +52,8 @@ def grid2op_s(name: str, episodes: int = 40) -> float:
 
 
 if __name__ == "__main__":
-    solvers.NRSing_KLU.solve, highspy.Highs.run = timed(solvers.NRSing_KLU.solve), timed(highspy.Highs.run)
+    for owner, method in ((NRSing_KLU, "solve"), (NR_KLU, "solve"), (highspy.Highs, "run")):
+        setattr(owner, method, timed(getattr(owner, method)))
     print(f"{'':34}{'runpp, ms':>11}{'run, ms':>9}{'in solvers, ms':>16}{'runs per runpp':>16}")
     for campaign in campaigns():
         measure(campaign)
