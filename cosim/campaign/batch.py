@@ -1,9 +1,11 @@
 """Running a stretch of a campaign's rows in this process."""
 
+import gc
 import math
 import sys
 import time
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
 from cosim.campaign.watchdog import RunCutOff, Watchdog
 from cosim.engine.idle_hooks import idle_hooks
@@ -32,6 +34,17 @@ from cosim.statistics.metrics import (
 from cosim.statistics.properties import satisfied
 from cosim.statistics.strains import strains_in
 from cosim.store.tables import EVENTS, EXPECTED_ERRORS, EXPECTED_LATE, RESERVED, Batch, table, written_schema
+
+
+@contextmanager
+def _collecting_seldom() -> Iterator[None]:
+    """A run's objects are garbage when it ends. Collected in mid-run, they are looked at again and again."""
+    youngest, *older = gc.get_threshold()
+    gc.set_threshold(youngest and max(youngest, 10_000), *older)
+    try:
+        yield
+    finally:
+        gc.set_threshold(youngest, *older)
 
 
 class Runner:
@@ -69,7 +82,7 @@ class Runner:
         began, variants, tracebacks = time.perf_counter(), self.scenario.variants, dict[str, str]()
         runs, events = list[tuple[object, ...]](), list[tuple[object, ...]]()
         modules = set(sys.modules)
-        with Watchdog() as watchdog:
+        with Watchdog() as watchdog, _collecting_seldom():
             for row in rows:
                 run, variant = divmod(row, len(variants))
                 played, simulation = self.play(name := variants[variant], run, watchdog)
