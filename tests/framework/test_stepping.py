@@ -212,3 +212,10 @@ def test_the_display_shows_each_branch_and_keeps_names_as_text():
     assert "1-2#1: open" in html
     assert "1-2#2: 131 %" in html
     assert "<b>mine" not in html
+
+
+def test_names_from_a_query_of_the_truth_can_be_injected():
+    simulation = cosim.Simulation(two_lines(events=[]))
+    simulation.inject({"outage": simulation.truth.branches.index})
+    simulation.run_until(1)
+    assert simulation.events.query("kind == 'outage'").element.tolist() == ["1-2#1", "1-2#2"]
