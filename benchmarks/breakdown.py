@@ -42,5 +42,5 @@ if __name__ == "__main__":
     for campaign in campaigns():
         spent = seconds_by_part(campaign)
         print(campaign.label)
-        for part in PARTS.values():
+        for part in dict.fromkeys(PARTS.values()):
             print(f"{100 * spent[part] / spent.total():5.0f} %  {part}", flush=True)
