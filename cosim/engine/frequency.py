@@ -22,9 +22,7 @@ from cosim.kernel.clock import Timer
 from cosim.kernel.core import Core
 from cosim.scenario.keys.frequency import FrequencyKeys
 
-SMALL = (
-    5e-4  # per unit, so 0.03 Hz at 60 Hz: while recent steps add up to less, their peak is worked out in closed form
-)
+SMALL = 5e-4  # per unit, so 0.03 Hz at 60 Hz: recent steps that add up to less are worked out in closed form
 BLAMELESS = 0.1  # of the step that caused a swing: a smaller one does not become its cause
 UNSEEN = 1e-5  # per unit: less is not logged
 PATIENCE_S = 600  # for a balanced island to stop swinging
@@ -112,7 +110,8 @@ class Frequency:
             if not state.live[swing.island.buses].any():
                 self._note(swing, swing.at(self._clock.now_s).deviation)
         for swing in fresh:
-            self._ripples = [own for own in self._ripples if own not in self._ripples_in(swing.island)]
+            for ripple in self._ripples_in(swing.island):
+                self._ripples.remove(ripple)
             self._swings.append(swing)
             self._go_on(swing)
 

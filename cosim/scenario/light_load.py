@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from cosim.grid.flow.physics import Physics
 from cosim.grid.flow.state import State
 from cosim.grid.model import Floats
 from cosim.grid.planning.schedule import Plan, Schedule
@@ -20,16 +21,16 @@ def with_reactors(case: Case, profile: Profile | None, plan: Plan, is_allowed: b
     """The case itself, unless its plants are given the range to hold their voltages."""
     if profile is None or case.keys.flow == "dc" or not case.keys.reactive_limits:
         return case
-    highest_pu = above(case.base, HIGHEST_PU)
-    high = [state for state in _scheduled(case, profile, plan) if (state.vm_pu > highest_pu).any()]
+    physics, highest_pu = case.physics(), above(case.base, HIGHEST_PU)
+    high = [state for state in _scheduled(physics, case.base, profile, plan) if (state.vm_pu > highest_pu).any()]
     if not high:
         return case
     units, worst = case.grid.units, max(high, key=lambda state: state.vm_pu.max())
     load_mw, bus = worst.demand_mva.real.sum(), case.grid.buses.name[int(worst.vm_pu.argmax())]
     fault = f"at a load of {load_mw:,.4g} MW, the intact grid has {worst.vm_pu.max():.2f} pu at bus {bus}"
     free, lowest = _with_lowest(case, np.full(len(units), -np.inf)), units.min_mvar
-    is_regulating = case.physics().network.flexible.regulating
-    for state in _scheduled(free, profile, plan):
+    is_regulating = physics.network.flexible.regulating
+    for state in _scheduled(free.physics(), free.base, profile, plan):
         count = np.bincount(units.bus, is_regulating & state.running, len(state.live))
         each = (state.given_mvar(case.grid) / count.clip(1))[units.bus]
         lowest = np.where(is_regulating & state.running & (each < lowest), each - MARGIN * np.abs(each), lowest)
@@ -50,9 +51,8 @@ def _with_lowest(case: Case, min_mvar: Floats) -> Case:
     return replace(case, grid=replace(case.grid, units=replace(case.grid.units, min_mvar=min_mvar)))
 
 
-def _scheduled(case: Case, profile: Profile, plan: Plan) -> list[State]:
-    physics, base, total_mw = case.physics(), case.base, profile.total_mw
-    schedule = Schedule(physics.network, plan)
+def _scheduled(physics: Physics, base: State, profile: Profile, plan: Plan) -> list[State]:
+    schedule, total_mw = Schedule(physics.network, plan), profile.total_mw
     steps = {int(np.abs(total_mw - mw).argmin()) for mw in np.linspace(total_mw.min(), total_mw.max(), LEVELS)}
     demands = (base.demand_mva * profile.at(step)[profile.group_of_bus] for step in sorted(steps))
-    return [schedule.follow(physics, base, demand, case.grid.units.in_service, None) for demand in demands]
+    return [schedule.follow(physics, base, demand, physics.grid.units.in_service, None) for demand in demands]
