@@ -287,3 +287,15 @@ def test_the_replay_shows_a_conductor_warm_up_to_its_limit():
         (60, [1, 65]),
         (approx(60 + warming_s(65, 130, 110)), [1, 110]),
     ]
+
+
+@pytest.mark.parametrize(("instant_percent", "is_idle"), [(120, True), (150, False)])
+def test_an_instant_level_under_the_trip_level_gets_a_warning(instant_percent, is_idle):
+    notes = load(in_dc({"trip_percent": 150, "instant_percent": instant_percent})).notes
+    assert ("instant_percent is below trip_percent" in str(notes)) == is_idle
+
+
+def test_false_turns_off_a_mechanism_of_the_preset_that_is_a_number():
+    keys = {"reclose_angle_deg": False, "hidden_failure_probability": False, "distance": {"reach": "200%"}}
+    own = world(two_lines(preset="control_room", protection=keys)).setup.settings.protection
+    assert (own.reclose_angle_deg, own.hidden_failure_probability, own.distance.reach) == (180, 0, 2)

@@ -67,7 +67,8 @@ def test_every_event_is_a_number_with_a_chain_of_causes_back_to_an_outage(worlds
     assert all(event.cause is None or event.cause < event.id for event in events)
     assert [event.time_s for event in events] == sorted(event.time_s for event in events)
     assert all(math.isfinite(event.value) for event in events if event.value is not None)
-    assert all(event.value > 100 for event in events if event.kind == "alarm" or event.detail == "overload")
+    by_relays = [event for event in of_kind(events, "trip") if event.detail not in ("separation", "under_voltage")]
+    assert all(event.value > 100 for event in of_kind(events, "alarm") + by_relays)
     assert all(0 <= value < math.inf for value in measure(events, 7200).values())
 
 

@@ -92,9 +92,8 @@ def test_an_injection_is_curtailed_before_a_unit_trips(create, injected_mw):
     net = island_net()
     create(net, 1, -injected_mw)
     state = Study(from_net(net, "net")).without("0-1")
-    assert {effect.kind for effect in state.effects} - {"imbalance"} == {"curtailed"} and state.output_mw[1] == approx(
-        30
-    )
+    assert [effect.kind for effect in state.effects] == ["curtailed", "imbalance"]
+    assert state.output_mw[1] == approx(30)
     assert curtailed(state) == approx({("1", "over_frequency"): injected_mw - 30})
 
 

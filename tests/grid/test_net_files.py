@@ -258,7 +258,9 @@ def assert_grid_or_input_error(read, path):
         return
     for part in (grid.buses, grid.branches, grid.units):
         for name, values in vars(part).items():
-            if isinstance(values, np.ndarray) and name not in ("position", "emergency_percent"):  # NaN for none
+            if name == "emergency_percent":  # NaN for none
+                assert not np.isinf(values).any()
+            elif isinstance(values, np.ndarray) and name != "position":
                 unbounded = name.startswith(("min_", "max_", "rating_", "b_dc"))
                 assert (~np.isnan(values) if unbounded else np.isfinite(values)).all(), name
 
